@@ -1,0 +1,3 @@
+//! The `makeham` command.
+
+fn main() {}
