@@ -1,1 +1,83 @@
-//! Not built yet.
+//! B-splines on any knots, by the recurrence of Cox and de Boor (de Boor 1978).
+
+use super::linear::dot;
+use crate::{Error, Place, check};
+
+pub(crate) const MAX_DEGREE: usize = 5;
+
+/// The `knots.len() - degree - 1` B-splines of one degree. Spline `j` lives on
+/// `knots[j]..knots[j + degree + 1]`.
+///
+/// They sum to 1 on their domain, from `knots[degree]` to `knots[len]`. Outside it the polynomials
+/// of the end segments carry on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Basis<'a> {
+    knots: &'a [f64],
+    degree: usize,
+}
+
+/// The splines that are not zero at a point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Local {
+    /// The index of the first.
+    pub(crate) first: usize,
+    /// Their `degree + 1` values, and then zeros.
+    pub(crate) values: [f64; MAX_DEGREE + 1],
+}
+
+impl<'a> Basis<'a> {
+    /// Knots may repeat, but the first and last segments of the domain must have some width.
+    pub(crate) fn new(knots: &'a [f64], degree: usize) -> Result<Self, Error> {
+        check::at_most("degrees of a spline", degree, MAX_DEGREE)?;
+        check::at_least("knots", knots.len(), 2 * degree + 2)?;
+        check::each("a knot", knots, check::finite)?;
+        let basis = Self { knots, degree };
+        for index in 1..knots.len() {
+            let (before, knot) = (knots[index - 1], knots[index]);
+            if knot < before || (knot == before && (index == degree + 1 || index == basis.len())) {
+                let error = Error::invalid("a knot", knot, "above the one before it");
+                return Err(error.at(Place::Index(index)));
+            }
+        }
+        Ok(basis)
+    }
+
+    /// The number of splines.
+    pub(crate) fn len(&self) -> usize {
+        self.knots.len() - self.degree - 1
+    }
+
+    /// The splines at `x`, or their derivatives of the given order. At a knot, those to its right.
+    #[inline]
+    pub(crate) fn at(&self, x: f64, derivative: usize) -> Local {
+        let first = self.knots[self.degree + 1..self.len()].partition_point(|&knot| knot <= x);
+        let segment = first + self.degree;
+        let mut values = [0.0; MAX_DEGREE + 1];
+        values[0] = if derivative > self.degree { 0.0 } else { 1.0 };
+        for degree in 1..=self.degree {
+            let differentiate = degree + derivative > self.degree;
+            let mut carried = 0.0;
+            for (index, value) in values[..degree].iter_mut().enumerate() {
+                let end = segment + index + 1;
+                let (left, right) = (self.knots[end - degree], self.knots[end]);
+                let share = *value / (right - left);
+                let (falling, rising) = if differentiate {
+                    (-(degree as f64), degree as f64)
+                } else {
+                    (right - x, x - left)
+                };
+                (*value, carried) = (carried + falling * share, rising * share);
+            }
+            values[degree] = carried;
+        }
+        Local { first, values }
+    }
+}
+
+impl Local {
+    /// `Σ coefficients[j] B_j`, given a coefficient for every spline of the basis.
+    #[inline]
+    pub(crate) fn combine(&self, coefficients: &[f64]) -> f64 {
+        dot(&self.values, &coefficients[self.first..])
+    }
+}
