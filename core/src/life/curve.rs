@@ -1,5 +1,6 @@
 //! The first seam: a survival curve is all that a contract sees.
 
+use super::payments::INSTANT;
 use crate::limits::{AGE_COUNT, MAX_AGE};
 use crate::{Error, Place, check};
 
@@ -65,14 +66,22 @@ impl TableCurve {
         probabilities: impl IntoIterator<Item = f64>,
         within_year: WithinYear,
     ) -> Result<Self, Error> {
-        let is_an_age = (0.0..f64::from(MAX_AGE + 1)).contains(&age);
-        check::that("the age", age, is_an_age, "from 0 to 130")?;
+        Self::from_results(age, probabilities.into_iter().map(Ok), within_year)
+    }
+
+    /// Like [`TableCurve::new`], where looking up a probability may fail.
+    pub(crate) fn from_results(
+        age: f64,
+        probabilities: impl Iterator<Item = Result<f64, Error>>,
+        within_year: WithinYear,
+    ) -> Result<Self, Error> {
+        checked_age(age)?;
         let mut rows = heapless::Vec::new();
         let mut survivors = 1.0;
         // Neither push can fail: there is room for every age and the row that ends the curve.
         for (whole_age, q) in (age as i32..).zip(probabilities) {
             check::that("the last age", whole_age.into(), whole_age <= MAX_AGE, "at most 130")?;
-            check::probability("the death probability", q)
+            let q = check::probability("the death probability", q?)
                 .map_err(|error| error.at(Place::Age(whole_age)))?;
             let _ = rows.push((survivors, q));
             survivors *= 1.0 - q;
@@ -111,7 +120,7 @@ impl TableCurve {
 impl SurvivalCurve for TableCurve {
     fn survival(&self, years: f64) -> Result<f64, Error> {
         check::non_negative("the term", years)?;
-        if years > self.horizon() {
+        if years > self.horizon() + INSTANT {
             return Ok(0.0);
         }
         let since_birthday = self.offset() + years;
@@ -126,4 +135,9 @@ impl SurvivalCurve for TableCurve {
     fn horizon(&self) -> f64 {
         (self.rows.len() - 1) as f64 - self.offset()
     }
+}
+
+/// `age`, if it lies within the limits.
+pub(super) fn checked_age(age: f64) -> Result<f64, Error> {
+    check::that("the age", age, (0.0..f64::from(MAX_AGE + 1)).contains(&age), "from 0 to 130")
 }

@@ -1,9 +1,17 @@
 //! Lives and their contracts: grids, tables, laws, survival curves, discounting and values.
 
+mod contract;
 mod curve;
+mod discount;
 mod grid;
 mod observations;
+mod payments;
+mod table;
+mod weights;
 
+pub use contract::{Contract, Kind, Timing};
 pub use curve::{SurvivalCurve, TableCurve, WithinYear};
+pub use discount::DiscountCurve;
 pub use grid::{Extent, Grid, Span};
 pub use observations::{Observations, probability_from_rate, rate_from_probability};
+pub use table::{Improvement, LifeTable};
