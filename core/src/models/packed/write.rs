@@ -63,9 +63,9 @@ impl<'a> Contents<'a> {
             }
         };
 
-        [FORMAT.into(), self.schema.tag.into(), needed as f64].map(&mut put);
-        corners(self.extent).map(&mut put);
-        [self.populations as f64, self.schema.fields.len() as f64].map(&mut put);
+        let kind = [FORMAT.into(), self.schema.tag.into(), needed as f64];
+        let counts = [self.populations as f64, self.schema.fields.len() as f64];
+        kind.into_iter().chain(corners(self.extent)).chain(counts).for_each(&mut put);
         for field in self.schema.fields {
             let entry = self.entry(field.name);
             put(entry.values().len().checked_div(entry.columns()).unwrap_or(0) as f64);
