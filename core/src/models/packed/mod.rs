@@ -110,8 +110,13 @@ impl Entry<'_> {
         }
     }
 
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.values().len().checked_div(self.columns()).unwrap_or(0)
+    }
+
     /// The length of a row.
-    fn columns(&self) -> usize {
+    pub fn columns(&self) -> usize {
         match self {
             Self::Table { columns, values } if !values.is_empty() => *columns,
             _ => self.values().len(),

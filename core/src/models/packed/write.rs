@@ -68,7 +68,7 @@ impl<'a> Contents<'a> {
         kind.into_iter().chain(corners(self.extent)).chain(counts).for_each(&mut put);
         for field in self.schema.fields {
             let entry = self.entry(field.name);
-            put(entry.values().len().checked_div(entry.columns()).unwrap_or(0) as f64);
+            put(entry.rows() as f64);
             put(entry.columns() as f64);
             entry.values().iter().copied().for_each(&mut put);
         }
