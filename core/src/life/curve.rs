@@ -2,6 +2,7 @@
 
 use super::payments::INSTANT;
 use crate::limits::{AGE_COUNT, MAX_AGE};
+use crate::numerics::real::smaller;
 use crate::{Error, Place, check};
 
 /// The chance that one life survives each span of time.
@@ -18,6 +19,37 @@ pub trait SurvivalCurve {
     /// Curtate life expectancy plus a half, in years.
     fn life_expectancy(&self) -> Result<f64, Error> {
         (1..=self.horizon() as u32).try_fold(0.5, |sum, year| Ok(sum + self.survival(year.into())?))
+    }
+
+    /// The probability density of death after `years`, per year: how fast survival then falls.
+    ///
+    /// The default takes deaths as uniform between whole years from the start.
+    fn density(&self, years: f64) -> Result<f64, Error> {
+        let whole = libm::floor(years);
+        let end = self.survival(whole + 1.0)?;
+        Ok(if whole + 1.0 > self.horizon() { 0.0 } else { self.survival(whole)? - end })
+    }
+
+    /// The force of mortality after `years`, free of any steps that a table has at birthdays.
+    ///
+    /// The default runs a Gompertz curve through the next two years. It looks only forward, since
+    /// a curve knows nothing of the year before its start.
+    fn force(&self, years: f64) -> Result<f64, Error> {
+        let [now, next] = [self.survival(years)?, self.survival(years + 1.0)?];
+        let (first, second) =
+            (libm::log(now / next), libm::log(next / self.survival(years + 2.0)?));
+        Ok(match (first.is_finite(), second.is_finite() && second > 0.0) {
+            (true, true) => first * libm::sqrt(first / second),
+            (true, false) => first,
+            // Nobody outlives the year: this is the force as it starts under uniform deaths.
+            (false, _) => 1.0,
+        })
+    }
+
+    /// A time after `years` up to which the curve has no kink, and falls by no more than a factor
+    /// of about 10 unless in a straight line. Integrals are taken in such pieces.
+    fn smooth_until(&self, years: f64) -> f64 {
+        libm::floor(years + INSTANT) + 1.0
     }
 }
 
@@ -42,6 +74,15 @@ impl WithinYear {
             Self::UniformDeaths => 1.0 - fraction * q,
             Self::ConstantForce => libm::exp(fraction * libm::log1p(-q)),
             Self::Balducci => (1.0 - q) / (1.0 - q + fraction * q),
+        }
+    }
+
+    /// The force of mortality after `fraction` of a year with death probability `q`.
+    fn force(self, q: f64, fraction: f64) -> f64 {
+        match self {
+            Self::UniformDeaths => q / (1.0 - fraction * q),
+            Self::ConstantForce => -libm::log1p(-q),
+            Self::Balducci => q / (1.0 - q + fraction * q),
         }
     }
 }
@@ -115,25 +156,47 @@ impl TableCurve {
     fn offset(&self) -> f64 {
         self.age - libm::floor(self.age)
     }
+
+    /// The row that holds `years` from the start, and the fraction of its year that has passed.
+    fn row(&self, years: f64) -> ((f64, f64), f64) {
+        let since_birthday = self.offset() + years;
+        let (whole_years, last) = (since_birthday as usize, self.rows.len() - 1);
+        // The sum above can round just past the horizon, where the last row holds no year.
+        let fraction = if whole_years >= last { 0.0 } else { since_birthday - whole_years as f64 };
+        (self.rows[whole_years.min(last)], fraction)
+    }
 }
 
 impl SurvivalCurve for TableCurve {
     fn survival(&self, years: f64) -> Result<f64, Error> {
-        check::non_negative("the term", years)?;
-        if years > self.horizon() + INSTANT {
+        if check::non_negative("the term", years)? > self.horizon() + INSTANT {
             return Ok(0.0);
         }
-        let since_birthday = self.offset() + years;
-        let whole_years = since_birthday as usize;
-        let (survivors, q) = self.rows[whole_years.min(self.rows.len() - 1)];
-        // The sum above can round just past the horizon, where the last row holds no year.
-        let is_last = whole_years + 1 >= self.rows.len();
-        let fraction = if is_last { 0.0 } else { since_birthday - whole_years as f64 };
+        let ((survivors, q), fraction) = self.row(years);
+        // Where all die as a year starts, a payment due on the birthday must not hang on rounding.
+        let fraction = if q == 1.0 && fraction < INSTANT { 0.0 } else { fraction };
         Ok(survivors * self.within_year.survival(q, fraction) / self.starting_survivors)
     }
 
     fn horizon(&self) -> f64 {
         (self.rows.len() - 1) as f64 - self.offset()
+    }
+
+    fn density(&self, years: f64) -> Result<f64, Error> {
+        let survival = self.survival(years)?;
+        let ((_, q), fraction) = self.row(years);
+        let force = self.within_year.force(q, fraction);
+        Ok(if years < self.horizon() && force.is_finite() { survival * force } else { 0.0 })
+    }
+
+    fn smooth_until(&self, years: f64) -> f64 {
+        let ((_, q), fraction) = self.row(years + INSTANT);
+        let birthday = libm::floor(self.offset() + years + INSTANT) + 1.0 - self.offset();
+        if self.within_year == WithinYear::UniformDeaths || q == 1.0 {
+            return birthday;
+        }
+        // Balducci's curve has a pole one over the force away, so the step stays well inside that.
+        smaller(birthday, years + 0.5 / self.within_year.force(q, fraction))
     }
 }
 

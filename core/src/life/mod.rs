@@ -4,14 +4,18 @@ mod contract;
 mod curve;
 mod discount;
 mod grid;
+mod law;
 mod observations;
 mod payments;
 mod table;
+mod valuation;
 mod weights;
 
 pub use contract::{Contract, Kind, Timing};
 pub use curve::{SurvivalCurve, TableCurve, WithinYear};
 pub use discount::DiscountCurve;
 pub use grid::{Extent, Grid, Span};
+pub use law::{Law, LawCurve, LawFit, LawKind};
 pub use observations::{Observations, probability_from_rate, rate_from_probability};
 pub use table::{Improvement, LifeTable};
+pub use valuation::{Status, Summation, Total, Valuation};

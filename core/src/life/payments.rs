@@ -3,6 +3,7 @@
 use super::{Contract, Kind, Timing};
 use crate::Error;
 use crate::numerics::quadrature::gauss_legendre;
+use crate::numerics::real::{larger, smaller};
 
 /// Times closer than this, in years, differ by rounding alone.
 pub(super) const INSTANT: f64 = 1e-9;
@@ -65,7 +66,7 @@ impl Contract {
     }
 
     /// The benefit after `years` whole years of escalation.
-    fn level(&self, years: f64) -> f64 {
+    pub(super) fn level(&self, years: f64) -> f64 {
         if self.escalation == 0.0 { 1.0 } else { libm::pow(1.0 + self.escalation, years) }
     }
 }
@@ -189,12 +190,4 @@ impl Schedule<'_> {
         }
         Ok(())
     }
-}
-
-pub(super) fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
-pub(super) fn smaller(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }

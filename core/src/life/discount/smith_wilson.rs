@@ -7,8 +7,8 @@
 //! neighbouring terms to evaluate.
 
 use super::SpotRates;
-use crate::life::payments::larger;
 use crate::limits::MAX_YEARS;
+use crate::numerics::real::larger;
 use crate::workspace::Workspace;
 use crate::{Error, Place, check};
 
