@@ -15,6 +15,7 @@ pub mod packed;
 mod projection;
 mod registry;
 mod scenario;
+pub mod smoothing;
 pub mod trend;
 
 pub use fitted::FittedModel;
