@@ -1,3 +1,5 @@
 //! The `makeham` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    makeham_cli::main()
+}

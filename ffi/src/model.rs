@@ -119,7 +119,7 @@ pub unsafe extern "C" fn mkh_model_warnings(
         let text_needed = Output::new("text_needed", text_needed)?;
         let model = open_model(model, model_len)?;
         let mut text = Text::new(output("text", text.cast(), text_len)?);
-        model.warnings(&mut |warning| {
+        makeham::models::for_each_warning(&*model, &mut |warning| {
             let _ = writeln!(text, "{warning}");
         });
         text_needed.set_len(text.needed_len());

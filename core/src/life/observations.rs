@@ -85,7 +85,7 @@ impl<'a> Observations<'a> {
     }
 
     /// The stored grids: deaths then exposures, or rates. A cell not at least 0 is missing.
-    pub(crate) fn grids(&self) -> impl Iterator<Item = Grid<&'a [f64]>> + use<'a> {
+    pub fn grids(&self) -> impl Iterator<Item = Grid<&'a [f64]>> + use<'a> {
         core::iter::once(self.numerators).chain(self.exposures)
     }
 

@@ -17,9 +17,11 @@ mod registry;
 mod scenario;
 pub mod smoothing;
 pub mod trend;
+mod warnings;
 
 pub use fitted::FittedModel;
 pub use no_improvement::NoImprovement;
 pub use projection::{Basis, Closing, JumpOff, Projection};
 pub use registry::{Model, schemas};
 pub use scenario::{Scenario, ScenarioRequest, ScenarioSource};
+pub use warnings::for_each_warning;
