@@ -186,6 +186,249 @@ extern "C" {
 #define MKH_WITHIN_YEAR_BALDUCCI 2
 
 /*
+ A `source`: one-year death probabilities at consecutive ages from `first_age`. Select rows and
+ then an improvement scale may follow them in the same array, as the table keys describe.
+ */
+#define MKH_SOURCE_TABLE 0
+
+/*
+ A `source`: a packed model of any family, which takes the basis keys.
+ */
+#define MKH_SOURCE_MODEL 1
+
+/*
+ A `source`: the parameters a, b, c of the force of mortality b c^x, where a is 0.
+ */
+#define MKH_SOURCE_GOMPERTZ 2
+
+/*
+ A `source`: the parameters a, b, c of the force of mortality a + b c^x.
+ */
+#define MKH_SOURCE_MAKEHAM 3
+
+/*
+ A `source`: the parameters a, b, c of the force of mortality b c^x / (1 + b c^x), where a is 0.
+ */
+#define MKH_SOURCE_KANNISTO 4
+
+/*
+ Policy key, for a column of a book: the exact age at the valuation date.
+ */
+#define MKH_POLICY_AGE 700
+
+/*
+ Policy key: the yearly annuity or the sum assured (default 1).
+ */
+#define MKH_POLICY_AMOUNT 701
+
+/*
+ Policy key: the event paid on, an `MKH_KIND_` value.
+ */
+#define MKH_POLICY_KIND 702
+
+/*
+ Policy key: when in each period a payment falls, an `MKH_TIMING_` value.
+ */
+#define MKH_POLICY_TIMING 703
+
+/*
+ Policy key: periods in a year, from 1 to 365 (default 1).
+ */
+#define MKH_POLICY_PER_YEAR 704
+
+/*
+ Policy key: years of payments or cover after the deferral; -1 for the whole of life (default).
+ */
+#define MKH_POLICY_TERM 705
+
+/*
+ Policy key: years until the first period starts (default 0).
+ */
+#define MKH_POLICY_DEFERRAL 706
+
+/*
+ Policy key: years of an annuity that are paid once the deferral is survived (default 0).
+ */
+#define MKH_POLICY_GUARANTEE 707
+
+/*
+ Policy key: compound yearly rise of the benefit; 0.03 is 3% (default 0).
+ */
+#define MKH_POLICY_ESCALATION 708
+
+/*
+ Policy key: whole years from selection to the last birthday, on a select table (default 0).
+ */
+#define MKH_POLICY_SELECT_DURATION 709
+
+/*
+ Policy key: 0 if the life follows `mortality` (default), 1 if `other_mortality`.
+ */
+#define MKH_POLICY_MORTALITY 710
+
+/*
+ Policy key: the lives that payments depend on, an `MKH_LIVES_` value.
+ */
+#define MKH_POLICY_LIVES 711
+
+/*
+ Policy key: the exact age of the second life, which any policy on two lives needs.
+ */
+#define MKH_POLICY_SECOND_AGE 712
+
+/*
+ Policy key: 0 if the second life follows `mortality` (default), 1 if `other_mortality`.
+ */
+#define MKH_POLICY_SECOND_MORTALITY 713
+
+/*
+ Policy key: the part of a continuing annuity that the second life receives (default 0.5).
+ */
+#define MKH_POLICY_SHARE 714
+
+/*
+ Value of `MKH_POLICY_KIND` (default): the amount each year while the life survives.
+ */
+#define MKH_KIND_ANNUITY 0
+
+/*
+ Value of `MKH_POLICY_KIND`: the amount on death, within the term if there is one.
+ */
+#define MKH_KIND_ASSURANCE 1
+
+/*
+ Value of `MKH_POLICY_KIND`: the amount on death within the term, or on survival to its end.
+ */
+#define MKH_KIND_ENDOWMENT 2
+
+/*
+ Value of `MKH_POLICY_KIND`: the amount on survival to the end of the term.
+ */
+#define MKH_KIND_PURE_ENDOWMENT 3
+
+/*
+ Value of `MKH_POLICY_TIMING` (default): at the end of each period.
+ */
+#define MKH_TIMING_ARREARS 0
+
+/*
+ Value of `MKH_POLICY_TIMING`: an annuity at the start of each period; a death benefit at its end.
+ */
+#define MKH_TIMING_ADVANCE 1
+
+/*
+ Value of `MKH_POLICY_TIMING`: an annuity flows evenly, and a death benefit is paid at once.
+ */
+#define MKH_TIMING_CONTINUOUS 2
+
+/*
+ Value of `MKH_POLICY_LIVES` (default): one life.
+ */
+#define MKH_LIVES_SINGLE 0
+
+/*
+ Value of `MKH_POLICY_LIVES`: until the first death.
+ */
+#define MKH_LIVES_JOINT 1
+
+/*
+ Value of `MKH_POLICY_LIVES`: until the second death.
+ */
+#define MKH_LIVES_LAST_SURVIVOR 2
+
+/*
+ Value of `MKH_POLICY_LIVES`: to the second life, after the first has died.
+ */
+#define MKH_LIVES_REVERSIONARY 3
+
+/*
+ Value of `MKH_POLICY_LIVES`: in full to the first life, then `MKH_POLICY_SHARE` to the second.
+ */
+#define MKH_LIVES_CONTINUING 4
+
+/*
+ Discount key: extend the spot curve by Smith-Wilson to this ultimate forward rate. Without it,
+ forward rates are constant between terms and after the last.
+ */
+#define MKH_DISCOUNT_ULTIMATE_RATE 720
+
+/*
+ Discount key: Smith-Wilson's speed of convergence (default: by Solvency II's rule).
+ */
+#define MKH_DISCOUNT_ALPHA 721
+
+/*
+ Table key: the last age is an open group with this central death rate.
+ */
+#define MKH_TABLE_OPEN_RATE 730
+
+/*
+ Table key: the age at selection of the first select row (default 0).
+ */
+#define MKH_TABLE_SELECT_FIRST_AGE 731
+
+/*
+ Table key: the number of select rows (default 0). NaN marks a cell that the table lacks.
+ */
+#define MKH_TABLE_SELECT_AGES 732
+
+/*
+ Table key: the years in each select row.
+ */
+#define MKH_TABLE_SELECT_PERIOD 733
+
+/*
+ Table key: the first age of the improvement scale (default 0).
+ */
+#define MKH_TABLE_SCALE_FIRST_AGE 734
+
+/*
+ Table key: the number of ages in the scale (default 0). A scale needs `MKH_TABLE_BASE_YEAR` and
+ `MKH_VALUATION_YEAR`.
+ */
+#define MKH_TABLE_SCALE_AGES 735
+
+/*
+ Table key: the first year of a scale that is a grid of ages by years.
+ */
+#define MKH_TABLE_SCALE_FIRST_YEAR 736
+
+/*
+ Table key: the number of years in the scale (default 0: the same rates in every year).
+ */
+#define MKH_TABLE_SCALE_YEARS 737
+
+/*
+ Table key: the calendar year that the probabilities describe.
+ */
+#define MKH_TABLE_BASE_YEAR 738
+
+/*
+ Key: how annuities paid more often than yearly are summed, an `MKH_SUMMATION_` value.
+ */
+#define MKH_SUMMATION 740
+
+/*
+ Key: which population of `other_mortality`, if that is a model (default: `MKH_POPULATION`).
+ */
+#define MKH_OTHER_POPULATION 741
+
+/*
+ Value of `MKH_SUMMATION` (default): payment by payment.
+ */
+#define MKH_SUMMATION_EXACT 0
+
+/*
+ Value of `MKH_SUMMATION`: two terms of Woolhouse's formula.
+ */
+#define MKH_SUMMATION_WOOLHOUSE_2 1
+
+/*
+ Value of `MKH_SUMMATION`: three terms of Woolhouse's formula.
+ */
+#define MKH_SUMMATION_WOOLHOUSE_3 2
+
+/*
  The version of the ABI, from 1. It rises when functions are added; none is ever taken away.
  */
 int32_t mkh_abi_version(void);
@@ -348,6 +591,239 @@ int32_t mkh_stationary_counts(const double *rates,
                               int32_t workspace_len,
                               char *message,
                               int32_t message_len);
+
+/*
+ The workspace of `mkh_value_book`.
+ */
+int32_t mkh_value_book_workspace_len(int32_t source,
+                                     const double *mortality,
+                                     int32_t mortality_len,
+                                     const double *other_mortality,
+                                     int32_t other_mortality_len,
+                                     const double *policies,
+                                     int32_t policies_len,
+                                     const int32_t *columns,
+                                     int32_t columns_len,
+                                     const double *terms,
+                                     int32_t terms_len,
+                                     const double *settings,
+                                     int32_t settings_len,
+                                     int32_t *workspace_len,
+                                     char *message,
+                                     int32_t message_len);
+
+/*
+ The `values` of a book's policies, and their `total`.
+
+ `policies` has a row for each policy, and `columns` the policy key of each column, among them
+ `MKH_POLICY_AGE`. A key without a column takes its setting or default. `values` has one entry for
+ each row, or none. Other arguments are those of `mkh_value`. An index in a message is a row.
+ */
+int32_t mkh_value_book(int32_t source,
+                       const double *mortality,
+                       int32_t mortality_len,
+                       const double *other_mortality,
+                       int32_t other_mortality_len,
+                       int32_t first_age,
+                       const double *policies,
+                       int32_t policies_len,
+                       const int32_t *columns,
+                       int32_t columns_len,
+                       const double *terms,
+                       int32_t terms_len,
+                       const double *rates,
+                       int32_t rates_len,
+                       const double *settings,
+                       int32_t settings_len,
+                       double *values,
+                       int32_t values_len,
+                       double *total,
+                       double *workspace,
+                       int32_t workspace_len,
+                       char *message,
+                       int32_t message_len);
+
+/*
+ The workspace of `mkh_value`, `mkh_value_cash_flows`, `mkh_value_reserves` and
+ `mkh_value_survival`.
+ */
+int32_t mkh_value_workspace_len(int32_t source,
+                                const double *mortality,
+                                int32_t mortality_len,
+                                const double *other_mortality,
+                                int32_t other_mortality_len,
+                                const double *terms,
+                                int32_t terms_len,
+                                const double *settings,
+                                int32_t settings_len,
+                                int32_t *workspace_len,
+                                char *message,
+                                int32_t message_len);
+
+/*
+ The expected present `value` of a policy on a life aged exactly `age`.
+
+ `source`, an `MKH_SOURCE_` constant, says what `mortality` holds. `other_mortality` is empty, or
+ holds the same for a second sex or life. `first_age` is that of a table, and is otherwise
+ ignored. `rates` are annual effective zero-coupon rates at rising `terms`; without `terms`,
+ `rates` holds one flat rate.
+
+ Settings: the policy, discount, table and basis keys, and `MKH_SUMMATION`. With none, the policy
+ is a whole-life annuity of 1 a year in arrears.
+ */
+int32_t mkh_value(int32_t source,
+                  const double *mortality,
+                  int32_t mortality_len,
+                  const double *other_mortality,
+                  int32_t other_mortality_len,
+                  int32_t first_age,
+                  double age,
+                  const double *terms,
+                  int32_t terms_len,
+                  const double *rates,
+                  int32_t rates_len,
+                  const double *settings,
+                  int32_t settings_len,
+                  double *value,
+                  double *workspace,
+                  int32_t workspace_len,
+                  char *message,
+                  int32_t message_len);
+
+/*
+ A policy's expected payments in each year, undiscounted. Arguments are those of `mkh_value`.
+
+ Returned: the `cash_flows`, from the first year and padded with zeros; the `years` that have
+ any, which `cash_flows_len` must cover (132 do on a table, unless a guarantee outlasts it); and
+ the Macaulay `duration` in years, 0 if the policy is worth nothing. The workspace is that of
+ `mkh_value_workspace_len`.
+ */
+int32_t mkh_value_cash_flows(int32_t source,
+                             const double *mortality,
+                             int32_t mortality_len,
+                             const double *other_mortality,
+                             int32_t other_mortality_len,
+                             int32_t first_age,
+                             double age,
+                             const double *terms,
+                             int32_t terms_len,
+                             const double *rates,
+                             int32_t rates_len,
+                             const double *settings,
+                             int32_t settings_len,
+                             double *cash_flows,
+                             int32_t cash_flows_len,
+                             int32_t *years,
+                             double *duration,
+                             double *workspace,
+                             int32_t workspace_len,
+                             char *message,
+                             int32_t message_len);
+
+/*
+ A policy's yearly net `premium`, and its `reserves` after 0, 1, 2, ... years, if every life is
+ then alive. Other arguments are those of `mkh_value`.
+
+ Premiums are level, and paid in advance `premiums_per_year` times a year (0: continuously) for
+ `premium_term` years (-1: for life). `reserves_len` chooses how many reserves, and may be 0.
+ The workspace is that of `mkh_value_workspace_len`.
+ */
+int32_t mkh_value_reserves(int32_t source,
+                           const double *mortality,
+                           int32_t mortality_len,
+                           const double *other_mortality,
+                           int32_t other_mortality_len,
+                           int32_t first_age,
+                           double age,
+                           const double *terms,
+                           int32_t terms_len,
+                           const double *rates,
+                           int32_t rates_len,
+                           double premium_term,
+                           int32_t premiums_per_year,
+                           const double *settings,
+                           int32_t settings_len,
+                           double *premium,
+                           double *reserves,
+                           int32_t reserves_len,
+                           double *workspace,
+                           int32_t workspace_len,
+                           char *message,
+                           int32_t message_len);
+
+/*
+ The probabilities that a life aged exactly `age` survives each of `times`, in years.
+
+ `survival` has the length of `times`. Other arguments are those of `mkh_value`, and the
+ workspace is that of `mkh_value_workspace_len`, with no `terms`.
+ */
+int32_t mkh_value_survival(int32_t source,
+                           const double *mortality,
+                           int32_t mortality_len,
+                           int32_t first_age,
+                           double age,
+                           const double *times,
+                           int32_t times_len,
+                           const double *settings,
+                           int32_t settings_len,
+                           double *survival,
+                           int32_t survival_len,
+                           double *workspace,
+                           int32_t workspace_len,
+                           char *message,
+                           int32_t message_len);
+
+/*
+ The workspace of `mkh_discount_factors`.
+ */
+int32_t mkh_discount_factors_workspace_len(const double *terms,
+                                           int32_t terms_len,
+                                           const double *settings,
+                                           int32_t settings_len,
+                                           int32_t *workspace_len,
+                                           char *message,
+                                           int32_t message_len);
+
+/*
+ What 1 paid at each of `times`, in years, is worth now. `factors` has the length of `times`.
+
+ `rates` are annual effective zero-coupon rates at rising `terms`; without `terms`, `rates` holds
+ one flat rate. Settings: the discount keys.
+ */
+int32_t mkh_discount_factors(const double *terms,
+                             int32_t terms_len,
+                             const double *rates,
+                             int32_t rates_len,
+                             const double *times,
+                             int32_t times_len,
+                             const double *settings,
+                             int32_t settings_len,
+                             double *factors,
+                             int32_t factors_len,
+                             double *workspace,
+                             int32_t workspace_len,
+                             char *message,
+                             int32_t message_len);
+
+/*
+ Fits the law that `source` names to `deaths` and central `exposures` at consecutive ages from
+ `first_age`, by Poisson maximum likelihood. NaN marks a missing age.
+
+ Returned: the 3 `parameters` a, b, c, which `mkh_value` takes as `mortality`; the `loglik`; and
+ the `deviance`.
+ */
+int32_t mkh_law_fit(int32_t source,
+                    const double *deaths,
+                    int32_t deaths_len,
+                    const double *exposures,
+                    int32_t exposures_len,
+                    int32_t first_age,
+                    double *parameters,
+                    int32_t parameters_len,
+                    double *loglik,
+                    double *deviance,
+                    char *message,
+                    int32_t message_len);
 
 /*
  The workspace of `mkh_selftest`.

@@ -132,9 +132,34 @@ impl TableCurve {
         }
         check::at_least("death probabilities", rows.len(), 1)?;
         let _ = rows.push((survivors, 1.0));
-        let starting_survivors = within_year.survival(rows[0].1, age - libm::floor(age));
-        check::that("the age", age, starting_survivors > 0.0, "one that somebody reaches")?;
-        Ok(Self { rows, age, starting_survivors, within_year })
+        let mut curve = Self { rows, age, starting_survivors: 1.0, within_year };
+        curve.starting_survivors = curve.survivors_at(age)?;
+        Ok(curve)
+    }
+
+    /// The curve of the same life at another exact `age` between the same two birthdays.
+    pub fn at_age(&self, age: f64) -> Result<Self, Error> {
+        Ok(Self { age, starting_survivors: self.survivors_at(age)?, ..self.clone() })
+    }
+
+    /// The survivors at an `age` in the curve's first year, of 1 at the birthday that opens it.
+    pub(super) fn survivors_at(&self, age: f64) -> Result<f64, Error> {
+        let fraction = age - f64::from(self.age as u32);
+        let is_in_first_year = (0.0..1.0).contains(&fraction);
+        check::that(
+            "the age",
+            age,
+            is_in_first_year,
+            "in the year of age that the curve starts in",
+        )?;
+        let survivors = self.within_year.survival(self.rows[0].1, fraction);
+        check::that("the age", age, survivors > 0.0, "one that somebody reaches")?;
+        Ok(survivors)
+    }
+
+    /// The survivors to each birthday with their death probability, to the end of the curve.
+    pub(super) fn rows(&self) -> &[(f64, f64)] {
+        &self.rows
     }
 
     /// The exact starting age.
@@ -154,7 +179,7 @@ impl TableCurve {
 
     /// Years from the last birthday to the starting age.
     fn offset(&self) -> f64 {
-        self.age - libm::floor(self.age)
+        self.age - f64::from(self.age as u32)
     }
 
     /// The row that holds `years` from the start, and the fraction of its year that has passed.

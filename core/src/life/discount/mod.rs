@@ -73,6 +73,10 @@ impl<'a> DiscountCurve<'a> {
         }
     }
 
+    pub(super) fn is_flat(&self) -> bool {
+        matches!(self.0, Shape::Flat { .. })
+    }
+
     /// What 1 paid after `years` is worth now.
     pub fn factor(&self, years: f64) -> f64 {
         match &self.0 {

@@ -116,6 +116,13 @@ pub struct LawCurve {
     horizon: f64,
 }
 
+impl LawCurve {
+    /// The law that the life follows.
+    pub fn law(&self) -> Law {
+        self.law
+    }
+}
+
 impl SurvivalCurve for LawCurve {
     fn survival(&self, years: f64) -> Result<f64, Error> {
         if check::non_negative("the term", years)? > self.horizon {
