@@ -429,6 +429,81 @@ extern "C" {
 #define MKH_SUMMATION_WOOLHOUSE_3 2
 
 /*
+ Key: the age whose level kappa1 is (default 60).
+ */
+#define MKH_TREND_X_CENTER 300
+
+/*
+ Key: kappa3 moves the ages below this one (default 55).
+ */
+#define MKH_TREND_X_YOUNG 301
+
+/*
+ Key: kappa4 moves the ages above this one (default 85).
+ */
+#define MKH_TREND_X_OLD 302
+
+/*
+ Key: cohorts that have not reached this age get no estimated effect (default 45).
+ */
+#define MKH_TREND_X_CUTOFF 303
+
+/*
+ Key: how many of the oldest cohorts get no effect (default 10).
+ */
+#define MKH_TREND_C_EXCL 304
+
+/*
+ Key: the mean lag of the trend line's weights, in years (default 6; 4 for a group).
+ */
+#define MKH_TREND_H 305
+
+/*
+ Key: the mean lag of the weights behind sigma1, in years; 0 for equal weights (default 30).
+ */
+#define MKH_TREND_H_STAR 306
+
+/*
+ Key: added to the standard deviation of kappa1 (default 0.08; 0.02 for a group).
+ */
+#define MKH_TREND_ADDON1 307
+
+/*
+ Key: added to the standard deviation of the steps of kappa2 (default 0.0005).
+ */
+#define MKH_TREND_ADDON2 308
+
+/*
+ Key: the largest size of the autoregression coefficient of cohorts and gaps (default 0.97).
+ */
+#define MKH_TREND_C_DAMP 309
+
+/*
+ Key: how the members of a group get their long-term gaps to its total.
+ */
+#define MKH_TREND_GAP_METHOD 310
+
+/*
+ Value of `MKH_TREND_GAP_METHOD`: the mean that the gap's autoregression implies.
+ */
+#define MKH_TREND_GAP_AUTOREGRESSION 1
+
+/*
+ Value of `MKH_TREND_GAP_METHOD`: the mean gap.
+ */
+#define MKH_TREND_GAP_MEAN 2
+
+/*
+ Value of `MKH_TREND_GAP_METHOD`: the mean gap, with the weights of the trend line.
+ */
+#define MKH_TREND_GAP_WEIGHTED_MEAN 3
+
+/*
+ Value of `MKH_TREND_GAP_METHOD` (default): the weighted line through the gap, five years on.
+ */
+#define MKH_TREND_GAP_EXTRAPOLATED 4
+
+/*
  The version of the ABI, from 1. It rises when functions are added; none is ever taken away.
  */
 int32_t mkh_abi_version(void);
@@ -824,6 +899,162 @@ int32_t mkh_law_fit(int32_t source,
                     double *deviance,
                     char *message,
                     int32_t message_len);
+
+/*
+ The lengths of the `model` and the `workspace` of `mkh_trend_fit`.
+ */
+int32_t mkh_trend_fit_workspace_len(int32_t first_age,
+                                    int32_t last_age,
+                                    int32_t first_year,
+                                    int32_t last_year,
+                                    const double *settings,
+                                    int32_t settings_len,
+                                    int32_t *model_len,
+                                    int32_t *workspace_len,
+                                    char *message,
+                                    int32_t message_len);
+
+/*
+ Fits the trend model to one population's grids of `deaths` and central `exposures`.
+
+ Settings: the `MKH_TREND_` keys. Returned: the packed `model`.
+ */
+int32_t mkh_trend_fit(const double *deaths,
+                      int32_t deaths_len,
+                      const double *exposures,
+                      int32_t exposures_len,
+                      int32_t first_age,
+                      int32_t last_age,
+                      int32_t first_year,
+                      int32_t last_year,
+                      const double *settings,
+                      int32_t settings_len,
+                      double *model,
+                      int32_t model_len,
+                      double *workspace,
+                      int32_t workspace_len,
+                      char *message,
+                      int32_t message_len);
+
+/*
+ The lengths of the `model` and the `workspace` of `mkh_trend_fit_group`.
+ */
+int32_t mkh_trend_fit_group_workspace_len(int32_t populations,
+                                          int32_t first_age,
+                                          int32_t last_age,
+                                          int32_t first_year,
+                                          int32_t last_year,
+                                          const double *settings,
+                                          int32_t settings_len,
+                                          int32_t *model_len,
+                                          int32_t *workspace_len,
+                                          char *message,
+                                          int32_t message_len);
+
+/*
+ Fits up to 64 `populations` around the trend of their total.
+
+ `deaths` and `exposures` hold a grid for each population in turn. `sizes` has each one's weight
+ in the total; if it is empty, the weights are the exposures of the last year.
+ Settings: the `MKH_TREND_` keys. Returned: the packed `model`.
+ */
+int32_t mkh_trend_fit_group(const double *deaths,
+                            int32_t deaths_len,
+                            const double *exposures,
+                            int32_t exposures_len,
+                            const double *sizes,
+                            int32_t sizes_len,
+                            int32_t populations,
+                            int32_t first_age,
+                            int32_t last_age,
+                            int32_t first_year,
+                            int32_t last_year,
+                            const double *settings,
+                            int32_t settings_len,
+                            double *model,
+                            int32_t model_len,
+                            double *workspace,
+                            int32_t workspace_len,
+                            char *message,
+                            int32_t message_len);
+
+/*
+ The lengths of the `new_model` and the `workspace` of `mkh_trend_recalibrate`.
+ */
+int32_t mkh_trend_recalibrate_workspace_len(const double *model,
+                                            int32_t model_len,
+                                            int32_t *new_model_len,
+                                            int32_t *workspace_len,
+                                            char *message,
+                                            int32_t message_len);
+
+/*
+ The `new_model` that a fit with other weights, add-ons, damping or gap method would give.
+
+ Settings: the keys from `MKH_TREND_H` on. One that is left out keeps the model's value.
+ */
+int32_t mkh_trend_recalibrate(const double *model,
+                              int32_t model_len,
+                              const double *settings,
+                              int32_t settings_len,
+                              double *new_model,
+                              int32_t new_model_len,
+                              double *workspace,
+                              int32_t workspace_len,
+                              char *message,
+                              int32_t message_len);
+
+/*
+ The long-term `gap` in kappa1 between a `population` (from 0) and its group's total, by `method`:
+ a value of `MKH_TREND_GAP_METHOD`.
+ */
+int32_t mkh_trend_long_term_gap(const double *model,
+                                int32_t model_len,
+                                int32_t population,
+                                int32_t method,
+                                double *gap,
+                                char *message,
+                                int32_t message_len);
+
+/*
+ kappa1 to kappa4 of a `population` (from 0) in the `years` after the data, under given shocks.
+
+ `period_shocks` are standard normal, year after year: 4 a year, or in a group 1 for the total
+ and then 4 for each member. Years that are left out get none. `indices` has 4 for each year.
+ */
+int32_t mkh_trend_indices(const double *model,
+                          int32_t model_len,
+                          int32_t population,
+                          int32_t years,
+                          const double *period_shocks,
+                          int32_t period_shocks_len,
+                          double *indices,
+                          int32_t indices_len,
+                          char *message,
+                          int32_t message_len);
+
+/*
+ The grid of death `probabilities` of a `population` (from 0) under given shocks.
+
+ `period_shocks` are as in `mkh_trend_indices`. `cohort_shocks` has one for each population,
+ cohort after cohort, from the first with no estimated effect. Both may be empty. The ages lie
+ within the model's. Data years get fitted values, and years before them NaN.
+ */
+int32_t mkh_trend_table(const double *model,
+                        int32_t model_len,
+                        int32_t population,
+                        int32_t first_age,
+                        int32_t last_age,
+                        int32_t first_year,
+                        int32_t last_year,
+                        const double *period_shocks,
+                        int32_t period_shocks_len,
+                        const double *cohort_shocks,
+                        int32_t cohort_shocks_len,
+                        double *probabilities,
+                        int32_t probabilities_len,
+                        char *message,
+                        int32_t message_len);
 
 /*
  The workspace of `mkh_selftest`.
