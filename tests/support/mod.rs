@@ -21,7 +21,8 @@ pub(crate) fn shared(relative: &str) -> PathBuf {
 
 /// A file of reference values, such as `affine`.
 pub(crate) fn vectors(name: &str) -> Value {
-    serde_json::from_str(&std::fs::read_to_string(shared(&format!("vectors/{name}.json"))).unwrap()).unwrap()
+    serde_json::from_str(&std::fs::read_to_string(shared(&format!("vectors/{name}.json"))).unwrap())
+        .unwrap()
 }
 
 /// Every number in a JSON value, in order; NaN for null.
@@ -36,15 +37,29 @@ pub(crate) fn numbers(value: &Value) -> Vec<f64> {
 /// Fails unless `got` is within `tolerance` of `expected`. NaN fails.
 #[track_caller]
 pub(crate) fn assert_close(what: &str, got: f64, expected: f64, tolerance: f64) {
-    assert!((got - expected).abs() <= tolerance, "{what}: {got}, expected {expected} within {tolerance:e}");
+    assert!(
+        (got - expected).abs() <= tolerance,
+        "{what}: {got}, expected {expected} within {tolerance:e}"
+    );
 }
 
 /// Fails unless each of `got` is within `absolute + relative * |expected|`. NaN fails.
 #[track_caller]
-pub(crate) fn assert_all_close(what: &str, got: &[f64], expected: &[f64], absolute: f64, relative: f64) {
+pub(crate) fn assert_all_close(
+    what: &str,
+    got: &[f64],
+    expected: &[f64],
+    absolute: f64,
+    relative: f64,
+) {
     assert_eq!(got.len(), expected.len(), "{what}: length");
     for (index, (&got, &expected)) in got.iter().zip(expected).enumerate() {
-        assert_close(&format!("{what}[{index}]"), got, expected, absolute + relative * expected.abs());
+        assert_close(
+            &format!("{what}[{index}]"),
+            got,
+            expected,
+            absolute + relative * expected.abs(),
+        );
     }
 }
 
@@ -93,7 +108,8 @@ fn hmd_cells(population: &str, file: &str, sex: &str) -> Vec<(i32, i32, f64)> {
     let text = std::fs::read_to_string(shared(&format!("data/hmd/{population}/{file}"))).unwrap();
     let cell = |line: &str| {
         let words: Vec<_> = line.split_ascii_whitespace().collect();
-        let (year, age) = (words.first()?.parse().ok()?, words[1].trim_end_matches('+').parse().ok()?);
+        let (year, age) =
+            (words.first()?.parse().ok()?, words[1].trim_end_matches('+').parse().ok()?);
         Some((age, year, words[column].parse().unwrap_or(f64::NAN)))
     };
     text.lines().filter_map(cell).collect()
@@ -129,9 +145,16 @@ impl Folder {
 
     /// Runs `makeham` on the words of `line`. A word that starts with `shared/` is a reference path.
     pub(crate) fn run(&self, line: &str) -> Run {
-        let words = line.split_whitespace().map(|word| word.strip_prefix("shared/").map_or(word.into(), shared));
-        let output = Command::new(env!("CARGO_BIN_EXE_makeham")).args(words).current_dir(&self.0).output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let words = line
+            .split_whitespace()
+            .map(|word| word.strip_prefix("shared/").map_or(word.into(), shared));
+        let output = Command::new(env!("CARGO_BIN_EXE_makeham"))
+            .args(words)
+            .current_dir(&self.0)
+            .output()
+            .unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Run { code: output.status.code().unwrap(), stdout, stderr }
     }
 

@@ -55,7 +55,10 @@ fn rates_alone_and_short_buffers_are_refused() {
     let rates = Observations::from_rates(counts.extent, &counts.deaths).unwrap();
     assert_refused(trend::fit(&rates, &settings, &mut model, &mut workspace), "no exposure");
     let observations = counts.observations();
-    assert_refused(trend::fit(&observations, &settings, &mut model, &mut workspace[1..]), "workspace");
+    assert_refused(
+        trend::fit(&observations, &settings, &mut model, &mut workspace[1..]),
+        "workspace",
+    );
     assert_refused(trend::fit(&observations, &settings, &mut model[9..], &mut workspace), "array");
     assert!(model.iter().all(|&value| value == 0.0));
 }
@@ -94,9 +97,11 @@ fn faulty_shocks_are_refused() {
 
 #[test]
 fn a_model_with_any_entry_changed_is_refused_or_gives_probabilities() {
-    let member = |level| Counts::exact(extent((58, 66), (2000, 2004)), 1e4, |age, year| {
-        level + 0.1 * f64::from(age - 60) + 0.01 * f64::from(age * year % 7)
-    });
+    let member = |level| {
+        Counts::exact(extent((58, 66), (2000, 2004)), 1e4, |age, year| {
+            level + 0.1 * f64::from(age - 60) + 0.01 * f64::from(age * year % 7)
+        })
+    };
     let settings = settings(|settings| settings.c_excl = 3);
     let sound = fit_group(&[member(-4.0), member(-4.5)], None, &settings).unwrap();
     let sound = edited(&sound, "sizes", &[]);
@@ -104,7 +109,9 @@ fn a_model_with_any_entry_changed_is_refused_or_gives_probabilities() {
         for value in [f64::NAN, -1e308, -1e9, -1.0, 0.0, 0.01, 1.0, 3.0, 130.0, 1e9] {
             let mut changed = sound.clone();
             changed[position] = value;
-            let Ok(model) = Packed::new(&changed).and_then(TrendModel::from_packed) else { continue };
+            let Ok(model) = Packed::new(&changed).and_then(TrendModel::from_packed) else {
+                continue;
+            };
             let request = ScenarioRequest::new(&model, 0, 3, 6).unwrap();
             let is_proper = simulate(&model, &request, model.populations() - 1, 0..1, |table| {
                 table.values().iter().all(|q| (0.0..=1.0).contains(q))

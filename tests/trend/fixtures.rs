@@ -15,7 +15,11 @@ impl Counts {
     pub(crate) fn exact(extent: Extent, lives: f64, logit: impl Fn(i32, i32) -> f64) -> Self {
         let dying = |(age, year)| lives / (1.0 + (-logit(age, year)).exp());
         let deaths: Vec<f64> = extent.cells().map(dying).collect();
-        Self { extent, exposures: deaths.iter().map(|deaths| lives - deaths / 2.0).collect(), deaths }
+        Self {
+            extent,
+            exposures: deaths.iter().map(|deaths| lives - deaths / 2.0).collect(),
+            deaths,
+        }
     }
 
     /// An improving population of ages 30-100 in 1980-2009, with noise that `seed` fixes.
@@ -33,13 +37,19 @@ impl Counts {
 
     /// The data that a reference case names.
     pub(crate) fn of_case(data: &Value) -> Self {
-        let ends = |key: &str| <(i32, i32)>::from([0, 1].map(|end| numbers(&data[key])[end] as i32));
+        let ends =
+            |key: &str| <(i32, i32)>::from([0, 1].map(|end| numbers(&data[key])[end] as i32));
         let [folder, sex] = ["folder", "sex"].map(|key| data[key].as_str().unwrap());
         Self::hmd(folder.trim_start_matches("hmd/"), sex, ends("ages"), ends("years"))
     }
 
     /// Sets the deaths and exposure of every cell that `is_chosen`.
-    pub(crate) fn with(mut self, is_chosen: impl Fn(i32, i32) -> bool, deaths: f64, exposure: f64) -> Self {
+    pub(crate) fn with(
+        mut self,
+        is_chosen: impl Fn(i32, i32) -> bool,
+        deaths: f64,
+        exposure: f64,
+    ) -> Self {
         for (position, (age, year)) in self.extent.cells().enumerate() {
             if is_chosen(age, year) {
                 (self.deaths[position], self.exposures[position]) = (deaths, exposure);
@@ -60,14 +70,22 @@ pub(crate) fn settings(change: impl FnOnce(&mut Settings)) -> Settings {
     settings
 }
 
-fn buffers(extent: Extent, populations: usize, settings: &Settings) -> Result<[Vec<f64>; 2], Error> {
+fn buffers(
+    extent: Extent,
+    populations: usize,
+    settings: &Settings,
+) -> Result<[Vec<f64>; 2], Error> {
     Ok([
         vec![f64::NAN; trend::group_packed_len(extent, populations, settings)?],
         vec![f64::NAN; trend::group_workspace_len(extent, populations, settings)?],
     ])
 }
 
-pub(crate) fn fit_group(members: &[Counts], sizes: Option<&[f64]>, settings: &Settings) -> Result<Vec<f64>, Error> {
+pub(crate) fn fit_group(
+    members: &[Counts],
+    sizes: Option<&[f64]>,
+    settings: &Settings,
+) -> Result<Vec<f64>, Error> {
     let [mut packed, mut workspace] = buffers(members[0].extent, members.len(), settings)?;
     let members: Vec<_> = members.iter().map(Counts::observations).collect();
     let len = trend::fit_group(&members, sizes, settings, &mut packed, &mut workspace)?;
@@ -115,14 +133,24 @@ pub(crate) fn edited(packed: &[f64], name: &str, values: &[f64]) -> Vec<f64> {
 }
 
 /// The death probabilities of the `years` after the data.
-pub(crate) fn table(model: &TrendModel, population: usize, shocks: Shocks, years: usize) -> Grid<Vec<f64>> {
+pub(crate) fn table(
+    model: &TrendModel,
+    population: usize,
+    shocks: Shocks,
+    years: usize,
+) -> Grid<Vec<f64>> {
     let extent = ScenarioRequest::new(model, 0, 1, years).unwrap().table;
     let mut table = Grid::new(extent, vec![f64::NAN; extent.cell_count()]).unwrap();
     model.project_table(population, shocks, table.view_mut()).unwrap();
     table
 }
 
-pub(crate) fn indices(model: &TrendModel, population: usize, shocks: Shocks, years: usize) -> Vec<[f64; 4]> {
+pub(crate) fn indices(
+    model: &TrendModel,
+    population: usize,
+    shocks: Shocks,
+    years: usize,
+) -> Vec<[f64; 4]> {
     let mut indices = vec![[f64::NAN; 4]; years];
     model.project_indices(population, shocks, &mut indices).unwrap();
     indices

@@ -5,6 +5,7 @@ mod support;
 
 mod backtests;
 mod bad_input;
+mod command;
 mod fixtures;
 mod properties;
 mod reference;

@@ -17,7 +17,9 @@ fn data_made_by_the_model_are_fitted_exactly_and_their_trend_goes_on() {
         let hump = if age < 35 { 0.3 } else { 0.0 };
         -4.5 + hump + 0.09 * f64::from(age - 60) - 0.015 * f64::from(year - 1990)
     };
-    let packed = Counts::exact(extent((25, 100), (1990, 2010)), 1e5, logit).fit(&Settings::default()).unwrap();
+    let packed = Counts::exact(extent((25, 100), (1990, 2010)), 1e5, logit)
+        .fit(&Settings::default())
+        .unwrap();
     assert!(field(&packed, "deviance")[0] < 1e-5);
     assert_near(&field(&packed, "slope"), &[-0.015], 1e-10);
 
@@ -64,7 +66,9 @@ fn zero_shocks_give_the_best_estimate_to_the_bit() {
 fn a_path_depends_on_neither_its_range_nor_the_cells_asked_for() {
     let packed = synthetic_group(2);
     let model = open(&packed);
-    let diagonal = |table: Grid<&[f64]>| (0..12).map(|year| table[(35 + year, 2010 + year)]).collect::<Vec<_>>();
+    let diagonal = |table: Grid<&[f64]>| {
+        (0..12).map(|year| table[(35 + year, 2010 + year)]).collect::<Vec<_>>()
+    };
     let whole = ScenarioRequest::new(&model, 9, 8, 30).unwrap();
     let narrow = ScenarioRequest::new(&model, 9, 8, 12).unwrap().for_cohorts(Span::new(1975, 1975));
     let all = simulate(&model, &whole, 1, 0..6, diagonal);
@@ -121,7 +125,8 @@ fn sixty_four_populations_on_few_years_and_twins_have_proper_scenarios() {
         let packed = fit_group(&members, None, &Settings::for_group()).unwrap();
         let model = open(&packed);
         let request = ScenarioRequest::new(&model, 0, 5, 5).unwrap();
-        let is_proper = |table: Grid<&[f64]>| table.values().iter().all(|q| (1e-4..0.5).contains(q));
+        let is_proper =
+            |table: Grid<&[f64]>| table.values().iter().all(|q| (1e-4..0.5).contains(q));
         assert_eq!(simulate(&model, &request, count as usize - 1, 0..3, is_proper), [true; 3]);
     }
 }
@@ -129,8 +134,9 @@ fn sixty_four_populations_on_few_years_and_twins_have_proper_scenarios() {
 #[test]
 fn missing_and_empty_cells_are_left_out_alike() {
     let is_hole = |age, year| (age + 3 * year) % 17 == 0;
-    let [missing, empty] = [f64::NAN, 0.0]
-        .map(|value| Counts::synthetic(2).with(is_hole, value, value).fit(&Settings::default()).unwrap());
+    let [missing, empty] = [f64::NAN, 0.0].map(|value| {
+        Counts::synthetic(2).with(is_hole, value, value).fit(&Settings::default()).unwrap()
+    });
     assert_eq!(field(&missing, "kappa"), field(&empty, "kappa"));
     let whole = Counts::synthetic(2).fit(&Settings::default()).unwrap();
     assert_near(&field(&missing, "slope"), &field(&whole, "slope"), 1e-3);
@@ -139,7 +145,9 @@ fn missing_and_empty_cells_are_left_out_alike() {
 #[test]
 fn a_model_survives_rounding_to_fifteen_digits() {
     let packed = synthetic_group(3);
-    let rounded: Vec<f64> = packed.iter().map(|value| format!("{value:.14e}").parse().unwrap()).collect();
-    let [exact, rounded] = [&packed, &rounded].map(|packed| table(&open(packed), 2, Shocks::default(), 50));
+    let rounded: Vec<f64> =
+        packed.iter().map(|value| format!("{value:.14e}").parse().unwrap()).collect();
+    let [exact, rounded] =
+        [&packed, &rounded].map(|packed| table(&open(packed), 2, Shocks::default(), 50));
     assert_near(rounded.values(), exact.values(), 1e-12);
 }

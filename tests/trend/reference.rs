@@ -72,7 +72,8 @@ impl Case {
     pub(crate) fn compare(self, key: &str, got: &[f64], expected: &[f64]) {
         let (id, general) = (&self.0["id"], &self.0["tolerance"]);
         let tolerance = general.get(key).unwrap_or(general);
-        let [absolute, relative] = ["abs", "rel"].map(|kind| tolerance[kind].as_f64().unwrap_or(0.0));
+        let [absolute, relative] =
+            ["abs", "rel"].map(|kind| tolerance[kind].as_f64().unwrap_or(0.0));
         assert_all_close(&format!("{id} {key}"), got, expected, absolute, relative);
     }
 }

@@ -77,7 +77,8 @@ fn sample_factors_match() {
 fn fits_match() {
     for case in cases("fit", 3) {
         let packed = case.fit();
-        for key in "deviance alpha kappa gamma level slope sigma1 cohort_b cohort_sigma".split(' ') {
+        for key in "deviance alpha kappa gamma level slope sigma1 cohort_b cohort_sigma".split(' ')
+        {
             case.check(key, &field(&packed, key));
         }
         case.check("first_cohort", &[open(&packed).estimated_cohorts().first.into()]);
@@ -101,7 +102,8 @@ fn projections_match() {
         let packed = case.linked("fit").fit();
         let (model, years) = (open(&packed), number(case.input("horizon")) as usize);
         let period = numbers(case.input("z"));
-        let cohort = case.input("z_cohort").as_array().map_or(vec![], |_| numbers(case.input("z_cohort")));
+        let cohort =
+            case.input("z_cohort").as_array().map_or(vec![], |_| numbers(case.input("z_cohort")));
         let shocks = Shocks::new(&period, &cohort).unwrap();
         let path = indices(&model, 0, shocks, years);
         case.check("kappa_last_year", &path[years - 1]);
@@ -121,7 +123,8 @@ fn projections_match() {
                 let mut unit = vec![0.0; period.len()];
                 unit[4 * shocked_year] = 1.0;
                 let path = indices(&model, 0, Shocks::new(&unit, &[]).unwrap(), years);
-                (0..years).for_each(|year| variances[year] += (path[year][0] - best[year][0]).powi(2));
+                (0..years)
+                    .for_each(|year| variances[year] += (path[year][0] - best[year][0]).powi(2));
             }
             case.check("kappa1_sd", &variances.into_iter().map(f64::sqrt).collect::<Vec<_>>());
         }
@@ -129,7 +132,8 @@ fn projections_match() {
 }
 
 fn group_of(case: Case) -> Vec<f64> {
-    let members: Vec<_> = case.input("members").as_array().unwrap().iter().map(Counts::of_case).collect();
+    let members: Vec<_> =
+        case.input("members").as_array().unwrap().iter().map(Counts::of_case).collect();
     fit_group(&members, Some(&numbers(case.input("sizes"))), &case.settings()).unwrap()
 }
 
@@ -153,7 +157,8 @@ fn groups_match() {
         case.check("ranks", &factors.each_ref().map(|factor| rank(factor)));
         for (key, factor) in ["correlation1", "correlation2"].into_iter().zip(&factors) {
             let rows = || factor.chunks(model.populations());
-            let dot = |left: &[f64], right: &[f64]| left.iter().zip(right).map(|(x, y)| x * y).sum();
+            let dot =
+                |left: &[f64], right: &[f64]| left.iter().zip(right).map(|(x, y)| x * y).sum();
             let product = rows().flat_map(|left| rows().map(move |right| dot(left, right)));
             case.check(key, &product.collect::<Vec<f64>>());
         }
@@ -168,8 +173,9 @@ fn check_group_run(case: Case, packed: &[f64], run: usize) {
     let packed = recalibrated(packed, &settings).unwrap();
     let (model, years) = (open(&packed), number(&input["horizon"]) as usize);
     let years_shocked = numbers(&input["z_total"]).into_iter().enumerate();
-    let period: Vec<f64> =
-        years_shocked.flat_map(|(year, total)| [vec![total], numbers(&input["z"][year])].concat()).collect();
+    let period: Vec<f64> = years_shocked
+        .flat_map(|(year, total)| [vec![total], numbers(&input["z"][year])].concat())
+        .collect();
     let shocks = Shocks::new(&period, &[]).unwrap();
     for population in 0..model.populations() {
         let kappa = indices(&model, population, shocks, years)[years - 1];
@@ -189,9 +195,12 @@ fn long_term_gaps_match_the_published_table() {
     let published = numbers(case.expected("long_term"));
     let limits = numbers(&case.0["tolerance"]["rms_after_removing_each_column_mean"]);
     for (column, method) in GapMethod::ALL[1..].iter().enumerate() {
-        let error = |member| open(&packed).long_term_gap(member, *method).unwrap() - published[3 * member + column];
+        let error = |member| {
+            open(&packed).long_term_gap(member, *method).unwrap() - published[3 * member + column]
+        };
         let mean = (0..12).map(error).sum::<f64>() / 12.0;
-        let spread = ((0..12).map(|member| (error(member) - mean).powi(2)).sum::<f64>() / 12.0).sqrt();
+        let spread =
+            ((0..12).map(|member| (error(member) - mean).powi(2)).sum::<f64>() / 12.0).sqrt();
         println!("{method:?}: {spread:.3}");
         assert!(spread <= limits[column], "{method:?}: {spread}");
     }
