@@ -191,17 +191,10 @@ impl<'a> Projection<'a> {
     /// The checked one-year death probability at `age` in `year`.
     pub fn probability(&self, age: i32, year: i32) -> Result<f64, Error> {
         let ages = self.table.extent().ages();
-        match self.table.get(age, year) {
-            Some(q) if (0.0..=1.0).contains(&q) => Ok(q),
-            Some(probability) if !probability.is_nan() => {
-                Err(Error::ImproperCurve { age, probability })
-            }
-            None if !ages.contains(age) => Err(ages.refuse_age(age.into())),
-            _ => Err(Error::MissingData {
-                what: "death probability from the model or its jump-off",
-                place: Place::Cell { age, year },
-            }),
+        if !ages.contains(age) {
+            return Err(ages.refuse_age(age.into()));
         }
+        checked_probability(self.table.get(age, year).unwrap_or(f64::NAN), age, year)
     }
 
     /// The curve of a life aged exactly `age` at the valuation date.
@@ -240,14 +233,21 @@ impl<'a> Projection<'a> {
         if check::finite("the age", age)? < 0.0 || !ages.contains(first) {
             return Err(ages.refuse_age(age));
         }
-        let mut fault = Ok(());
-        let probabilities = (first..=ages.last).map_while(|reached| {
-            self.probability(reached, year_after(reached - first))
-                .map_err(|error| fault = Err(error))
-                .ok()
-        });
-        let curve = TableCurve::new(age, probabilities, within_year);
-        fault.and(curve)
+        let probabilities = (first..=ages.last)
+            .map(|reached| self.probability(reached, year_after(reached - first)));
+        TableCurve::from_results(age, probabilities, within_year)
+    }
+}
+
+/// A best-estimate death probability, unless it is missing or improper.
+pub(super) fn checked_probability(probability: f64, age: i32, year: i32) -> Result<f64, Error> {
+    if (0.0..=1.0).contains(&probability) {
+        Ok(probability)
+    } else if probability.is_nan() {
+        let what = "death probability from the model or its jump-off";
+        Err(Error::MissingData { what, place: Place::Cell { age, year } })
+    } else {
+        Err(Error::ImproperCurve { age, probability })
     }
 }
 
