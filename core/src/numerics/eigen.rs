@@ -163,3 +163,49 @@ fn two_rows(
     let (above, below) = matrix.split_at_mut(lower * width);
     (&mut above[upper * width..][..width], &mut below[..width])
 }
+
+#[cfg(test)]
+mod tests {
+    use core::f64::consts::PI;
+    use std::vec;
+    use std::vec::Vec;
+
+    use super::*;
+
+    /// The eigenvalues, once the vectors have proved orthonormal and to belong to them.
+    fn checked_values(order: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+        let matrix: Vec<f64> = (0..order * order).map(|at| entry(at / order, at % order)).collect();
+        let (mut vectors, mut values) = (matrix.clone(), vec![0.0; order]);
+        symmetric_eigen(&mut vectors, &mut values, &mut vec![f64::NAN; 2 * order]).unwrap();
+        let size = values[0].abs() + values[order - 1].abs();
+        for (index, vector) in vectors.chunks(order).enumerate() {
+            for (other, row) in matrix.chunks(order).enumerate() {
+                assert!((dot(row, vector) - values[index] * vector[other]).abs() <= 1e-14 * size);
+                let overlap = dot(vector, &vectors[other * order..]);
+                assert!((overlap - f64::from(index == other)).abs() < 1e-14);
+            }
+        }
+        assert!(values.is_sorted_by(|a, b| a >= b));
+        values
+    }
+
+    #[test]
+    fn the_covariance_of_a_random_walk_has_its_known_spectrum() {
+        for (order, unit) in [(1, 1.0), (2, 1e-300), (42, 1.0), (7, 1e300)] {
+            let values = checked_values(order, |i, j| unit * (i.min(j) + 1) as f64);
+            for (k, value) in values.iter().enumerate() {
+                let sine = libm::sin(PI * (2 * k + 1) as f64 / (4 * order + 2) as f64);
+                assert!((4.0 * sine * sine * value / unit - 1.0).abs() < 1e-12);
+            }
+        }
+    }
+
+    #[test]
+    fn degenerate_matrices_decompose() {
+        assert_eq!(checked_values(3, |_, _| 0.0), [0.0; 3]);
+        assert!((checked_values(30, |_, _| 1.0)[0] - 30.0).abs() < 1e-13);
+        checked_values(20, |i, j| 1.0 / (i + j + 1) as f64);
+        checked_values(9, |i, j| f64::from(i + j == 8));
+        assert!(symmetric_eigen(&mut [f64::NAN], &mut [0.0], &mut [0.0; 2]).is_err());
+    }
+}

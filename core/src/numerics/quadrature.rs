@@ -59,3 +59,34 @@ fn symmetric_rule(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use std::vec;
+
+    use super::*;
+
+    #[test]
+    fn rules_give_the_moments_of_their_distributions() {
+        for count in [1, 2, 3, 8, 33, MAX_NODES] {
+            let (mut nodes, mut weights) = (vec![0.0; count], vec![0.0; count]);
+            let moment = |nodes: &[f64], weights: &[f64], power: f64| -> f64 {
+                nodes.iter().zip(weights).map(|(&x, weight)| weight * libm::pow(x, power)).sum()
+            };
+            let powers = (0..(2 * count).min(100)).map(|power| power as f64);
+            gauss_legendre(&mut nodes, &mut weights).unwrap();
+            assert!(nodes.is_sorted());
+            for power in powers.clone() {
+                let error = moment(&nodes, &weights, power) * (power + 1.0) - 1.0;
+                assert!(error.abs() < 2e-14, "{count} nodes, power {power}: {error}");
+            }
+            gauss_hermite(&mut nodes, &mut weights).unwrap();
+            let mut expected = 1.0;
+            for power in powers.step_by(2) {
+                let error = moment(&nodes, &weights, power) / expected - 1.0;
+                assert!(error.abs() < 2e-14, "{count} nodes, power {power}: {error}");
+                expected *= power + 1.0;
+            }
+        }
+    }
+}

@@ -133,3 +133,41 @@ fn step_to_vertex(best: Point, second: Point, third: Point) -> f64 {
     let right = to_third * (second.value - best.value);
     0.5 * (to_second * left - to_third * right) / (left - right)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn smooth_problems_take_few_evaluations() {
+        let mut calls = 0;
+        let mut counted = |value: f64| {
+            calls += 1;
+            Ok(value)
+        };
+        // Wallis's cubic, whose root is the minimum of its integral.
+        let root = find_root("it", |x| counted(x * x * x - 2.0 * x - 5.0), 0.0, 3.0, 0.0).unwrap();
+        assert!((root - 2.094_551_481_542_326_5).abs() < 2e-15);
+        let integral = |x: f64| counted(x * (0.25 * x * x * x - x - 5.0));
+        assert!((find_minimum("it", integral, 0.0, 3.0, 0.0).unwrap().x - root).abs() < 1e-7);
+        assert!(calls < 30, "{calls}");
+    }
+
+    #[test]
+    fn steps_kinks_and_ends_are_found() {
+        let step = find_root("it", |x| Ok(if x < 0.3 { -1.0 } else { 5.0 }), 9.0, -4.0, 1e-12);
+        assert!((step.unwrap() - 0.3).abs() < 2e-12);
+        assert_eq!(find_root("it", |x| Ok(-x), 0.0, 1.0, 0.0), Ok(0.0));
+        assert_eq!(find_root("it", Ok, -1.0, 0.0, 0.0), Ok(0.0));
+        let kink = find_minimum("it", |x| Ok(x.abs()), -1.0, 5.0, 1e-9).unwrap();
+        assert!(kink.value < 2e-9);
+        assert!((find_minimum("it", Ok, 1.0, 5.0, 1e-6).unwrap().x - 1.0).abs() < 2e-6);
+    }
+
+    #[test]
+    fn no_bracket_and_no_number_are_errors() {
+        assert!(matches!(find_root("it", Ok, 1.0, 2.0, 0.0), Err(Error::Infeasible { .. })));
+        let undefined = find_minimum("it", |_| Ok(f64::NAN), 1.0, 2.0, 0.0);
+        assert!(matches!(undefined, Err(Error::NotFinite { .. })));
+    }
+}

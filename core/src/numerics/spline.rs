@@ -81,3 +81,48 @@ impl Local {
         dot(&self.values, &coefficients[self.first..])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+
+    #[test]
+    fn splines_reproduce_a_power_and_its_derivatives() {
+        // Marsden's identity: x^degree has for coefficients the products of the inner knots.
+        let knots =
+            [-2.0, -1.5, -0.7, 0.0, 0.2, 0.5, 1.1, 1.6, 1.6, 2.0, 2.9, 3.0, 3.5, 4.4, 5.0, 6.0];
+        for degree in 0..=MAX_DEGREE {
+            let basis = Basis::new(&knots, degree).unwrap();
+            let coefficients: Vec<f64> =
+                (0..basis.len()).map(|j| knots[j + 1..j + 1 + degree].iter().product()).collect();
+            for x in [0.4, 0.5, 1.3, 1.6, 2.9, 3.1] {
+                let mut expected = libm::pow(x, degree as f64);
+                for derivative in 0..=degree + 1 {
+                    let local = basis.at(x, derivative);
+                    let got = local.combine(&coefficients);
+                    let terms = local.values.iter().zip(&coefficients[local.first..]);
+                    let rounding = 2e-15 * terms.map(|(b, c)| (b * c).abs()).sum::<f64>();
+                    assert!(
+                        (got - expected).abs() <= rounding,
+                        "{degree}, {x}, {derivative}: {got}"
+                    );
+                    expected *= (degree as f64 - derivative as f64) / x;
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_uniform_cubic_has_its_textbook_values() {
+        let knots = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0];
+        let local = Basis::new(&knots, 3).unwrap().at(4.5, 0);
+        assert_eq!(local.first, 1);
+        assert_eq!(
+            local.values.map(|value| libm::round(48e6 * value)),
+            [1e6, 23e6, 23e6, 1e6, 0.0, 0.0]
+        );
+        assert!(Basis::new(&[0.0, 2.0, 1.0, 3.0], 1).is_err());
+    }
+}

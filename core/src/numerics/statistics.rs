@@ -128,3 +128,45 @@ fn move_to_front(values: &mut [f64], chosen: impl Fn(f64) -> bool) -> usize {
     }
     count
 }
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+
+    #[test]
+    fn moments_and_line_survive_a_large_offset() {
+        let (x, y) = ([1.0, 1.0, 2.0, 4.0, 7.0].map(|x| 1e6 + x), [2.0, 4.0, 3.0, 7.0, 9.0]);
+        assert_eq!([mean(&y), variance(&x), covariance(&x, &y)], [5.0, 6.5, 7.0]);
+        let line = Regression::through(x.into_iter().zip(y));
+        assert!((line.at(1e6 + 16.0) - 19.0).abs() < 1e-8);
+        assert!((line.residual_squares - (34.0 - 28.0 * 28.0 / 26.0)).abs() < 1e-8);
+    }
+
+    #[test]
+    fn a_weight_counts_as_repeats() {
+        let mut weighted = Regression::default();
+        for (x, y, weight) in
+            [(9.0, f64::NAN, 0.0), (0.0, 1.0, 1.0), (1.0, 4.0, 2.0), (3.0, 5.0, 1.0)]
+        {
+            weighted.add(x, y, weight);
+        }
+        let repeated = Regression::through([(1.0, 4.0), (0.0, 1.0), (3.0, 5.0), (1.0, 4.0)]);
+        assert!((weighted.slope() - repeated.slope()).abs() < 1e-14);
+        assert!((weighted.residual_squares - repeated.residual_squares).abs() < 1e-14);
+    }
+
+    #[test]
+    fn quantiles_agree_with_sorting() {
+        let values: Vec<f64> = (0..200).map(|i| f64::from(i * i % 61)).collect();
+        let mut sorted = values.clone();
+        sorted.sort_by(f64::total_cmp);
+        for (rank, &expected) in sorted.iter().enumerate() {
+            assert_eq!(order_statistic(&mut values.clone(), rank), Ok(expected));
+        }
+        let at = |level| quantile(&mut [7.0, 1.0, 3.0], level).unwrap();
+        assert_eq!([0.0, 0.25, 0.875, 1.0].map(at), [1.0, 2.0, 6.0, 7.0]);
+        assert!(quantile(&mut [], 0.5).is_err() && quantile(&mut [1.0, f64::NAN], 0.5).is_err());
+    }
+}

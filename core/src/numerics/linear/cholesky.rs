@@ -3,7 +3,12 @@
 use core::ops::Range;
 
 use super::{add_scaled, dot};
+use crate::workspace::Workspace;
 use crate::{Error, Place, check};
+
+/// How far from semidefinite rounding may take a pivot, relative to its diagonal entry. It is wide
+/// because a small pivot magnifies the rounding in those that follow.
+const ROUNDING: f64 = 1e-7;
 
 /// Where the lower triangle of a symmetric matrix lies in a slice. Each row is contiguous.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,8 +114,7 @@ impl<'a> Cholesky<'a> {
             if pivot > 1e-14 * diagonal {
                 Some(pivot)
             } else {
-                // A small pivot further up magnifies the rounding in this one.
-                (pivot >= -1e-7 * diagonal).then_some(0.0)
+                (pivot >= -ROUNDING * diagonal).then_some(0.0)
             }
         })
     }
@@ -134,8 +138,9 @@ impl<'a> Cholesky<'a> {
             let positions = layout.row(column);
             let (above, below) = matrix.split_at_mut(positions.end);
             let (known, diagonal) = above[positions.start..].split_at_mut(positions.len() - 1);
-            let pivot = accept(diagonal[0] - dot(known, known), diagonal[0])
-                .filter(|pivot| pivot.is_finite())
+            let variance = diagonal[0];
+            let pivot = accept(variance - dot(known, known), variance)
+                .filter(|_| variance.is_finite())
                 .ok_or(Error::Singular { what, place: Place::Index(column) })?;
             diagonal[0] = libm::sqrt(pivot);
             let reciprocal = divide(1.0, diagonal[0]);
@@ -144,7 +149,15 @@ impl<'a> Cholesky<'a> {
                 let shared = column - first;
                 let entries = &mut below[layout.index(row, first) - positions.end..][..=shared];
                 let overlap = dot(&entries[..shared], &known[known.len() - shared..]);
-                entries[shared] = (entries[shared] - overlap) * reciprocal;
+                let rest = entries[shared] - overlap;
+                entries[shared] = rest * reciprocal;
+                // With no variance left, there can be no covariance left either.
+                if pivot == 0.0
+                    && rest * rest
+                        > ROUNDING * variance * below[layout.index(row, row) - positions.end]
+                {
+                    return Err(Error::Singular { what, place: Place::Index(row) });
+                }
             }
             if layout.storage == Storage::Dense {
                 below[..layout.order - column - 1].fill(0.0);
@@ -211,7 +224,7 @@ impl<'a> Cholesky<'a> {
         scratch: &mut [f64],
     ) -> Result<(), Error> {
         check::length("the Cholesky factor", factor.len(), layout.len())?;
-        let mut scratch = crate::workspace::Workspace::new(scratch, 2 * layout.order)?;
+        let mut scratch = Workspace::new(scratch, 2 * layout.order)?;
         let (multipliers, inverse) = (scratch.take(layout.order)?, scratch.take(layout.order)?);
         for column in (0..layout.order).rev() {
             let rows = layout.rows_below(column);

@@ -2,6 +2,8 @@
 
 mod cholesky;
 mod least_squares;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use cholesky::{Cholesky, Layout};
 pub(crate) use least_squares::LeastSquares;

@@ -1,5 +1,8 @@
 //! Special functions. An argument outside the domain, NaN included, gives NaN.
 
+#[cfg(test)]
+mod tests;
+
 use core::f64::consts::FRAC_1_SQRT_2;
 
 /// `ln 2π`.
