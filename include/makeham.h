@@ -504,6 +504,58 @@ extern "C" {
 #define MKH_TREND_GAP_EXTRAPOLATED 4
 
 /*
+ Setting: 1 for the collapsed filter, which is faster when the series far outnumber the states
+ and needs noise variances above 0. The results are the same, to rounding.
+ */
+#define MKH_KALMAN_COLLAPSED 1011
+
+/*
+ Setting: 1 if `noise` is a `series` by `series` covariance matrix rather than a list of variances.
+ */
+#define MKH_KALMAN_CORRELATED 1012
+
+/*
+ Setting: 1 for the moments of each state given all the observations, not only those up to it.
+ */
+#define MKH_KALMAN_SMOOTH 1013
+
+/*
+ A `distribution` of `mkh_random`: uniform, strictly between 0 and 1.
+ */
+#define MKH_RANDOM_UNIFORM 0
+
+/*
+ A `distribution` of `mkh_random`: standard normal.
+ */
+#define MKH_RANDOM_NORMAL 1
+
+/*
+ Setting: the error allowed in one step, relative to each of A and B. 1e-12 by default.
+ */
+#define MKH_RICCATI_RELATIVE_TOLERANCE 1001
+
+/*
+ Setting: the error allowed besides, which matters near zero. 1e-16 by default.
+ */
+#define MKH_RICCATI_ABSOLUTE_TOLERANCE 1002
+
+/*
+ Setting: the most steps for each maturity. 100,000 by default.
+ */
+#define MKH_RICCATI_MAX_STEPS 1003
+
+/*
+ Writes the coefficients at `time`, laid out as for `mkh_riccati_constant`; they arrive as zeros.
+
+ It returns 0, or anything else to stop the solver with `MKH_INVALID_INPUT`. It must not unwind
+ or jump out, and it runs in the IEEE default floating-point mode.
+ */
+typedef int32_t (*mkh_riccati_callback)(void *context,
+                                        double time,
+                                        double *coefficients,
+                                        int32_t coefficients_len);
+
+/*
  The version of the ABI, from 1. It rises when functions are added; none is ever taken away.
  */
 int32_t mkh_abi_version(void);
@@ -1055,6 +1107,147 @@ int32_t mkh_trend_table(const double *model,
                         int32_t probabilities_len,
                         char *message,
                         int32_t message_len);
+
+/*
+ The workspace of `mkh_kalman`.
+ */
+int32_t mkh_kalman_workspace_len(int32_t states,
+                                 int32_t series,
+                                 int32_t observations_len,
+                                 const double *settings,
+                                 int32_t settings_len,
+                                 int32_t *workspace_len,
+                                 char *message,
+                                 int32_t message_len);
+
+/*
+ Filters or smooths a linear Gaussian model with a state x of `states` entries:
+
+ x(t) = state_intercept + transition x(t-1) + N(0, state_covariance), and
+ y(t) = intercept + loadings x(t) + N(0, noise).
+
+ `observations` has a row y of `series` values for each step, NaN where missing; rows of NaN at
+ the end give forecasts. `loadings` is `series` by `states`, and `noise` has a variance for each
+ series. Each of those six arrays is given once, or once for each step. `initial_mean` and
+ `initial_covariance` describe x one step before the first observation. They and the intercepts
+ may be empty, for zeros. `settings` takes the `MKH_KALMAN_` keys.
+
+ Returned: the `log_likelihood`; `means`, with `states` numbers for each step; and `covariances`,
+ with `states` by `states` for each step. Either array may be empty if it is not wanted.
+ */
+int32_t mkh_kalman(int32_t states,
+                   int32_t series,
+                   const double *observations,
+                   int32_t observations_len,
+                   const double *transition,
+                   int32_t transition_len,
+                   const double *state_intercept,
+                   int32_t state_intercept_len,
+                   const double *state_covariance,
+                   int32_t state_covariance_len,
+                   const double *loadings,
+                   int32_t loadings_len,
+                   const double *intercept,
+                   int32_t intercept_len,
+                   const double *noise,
+                   int32_t noise_len,
+                   const double *initial_mean,
+                   int32_t initial_mean_len,
+                   const double *initial_covariance,
+                   int32_t initial_covariance_len,
+                   const double *settings,
+                   int32_t settings_len,
+                   double *log_likelihood,
+                   double *means,
+                   int32_t means_len,
+                   double *covariances,
+                   int32_t covariances_len,
+                   double *workspace,
+                   int32_t workspace_len,
+                   char *message,
+                   int32_t message_len);
+
+/*
+ The first `values_len` random numbers of path number `path` under `seed`.
+
+ `distribution` is `MKH_RANDOM_UNIFORM` or `MKH_RANDOM_NORMAL`. Paths are independent of each
+ other, and are those of the library's own simulations.
+ */
+int32_t mkh_random(double seed,
+                   double path,
+                   int32_t distribution,
+                   double *values,
+                   int32_t values_len,
+                   char *message,
+                   int32_t message_len);
+
+/*
+ The `coefficients_len` and the workspace of `mkh_riccati_constant` and `mkh_riccati`.
+ */
+int32_t mkh_riccati_workspace_len(int32_t factors,
+                                  int32_t jumps,
+                                  int32_t maturities_len,
+                                  int32_t *coefficients_len,
+                                  int32_t *workspace_len,
+                                  char *message,
+                                  int32_t message_len);
+
+/*
+ A and B in E[exp(-integral of the rate + terminal . X(T))] = exp(A + B . X(0)), for an affine
+ process X with constant coefficients, `factors` entries and `jumps` kinds of jump.
+
+ `coefficients` holds rows of `factors + 1` numbers, a constant and then a slope on each factor:
+ one for the rate, one for each drift, one for each entry of the lower triangle of the covariance
+ (row by row), and one for each jump intensity. Then come `factors` means for each kind of jump,
+ which moves X by those means times one exponential variable of mean 1.
+ `terminal` has `factors` entries, or none for zeros. `maturities` ascend from 0 or more.
+ `settings` takes the `MKH_RICCATI_` keys. `mkh_riccati_workspace_len` gives the workspace.
+
+ Returned: `exponents`, a row A, B of `factors + 1` numbers for each maturity. The status is
+ `MKH_NOT_FINITE` if the solution blows up, and the message says when.
+ */
+int32_t mkh_riccati_constant(int32_t factors,
+                             int32_t jumps,
+                             const double *coefficients,
+                             int32_t coefficients_len,
+                             const double *terminal,
+                             int32_t terminal_len,
+                             const double *maturities,
+                             int32_t maturities_len,
+                             const double *settings,
+                             int32_t settings_len,
+                             double *exponents,
+                             int32_t exponents_len,
+                             double *workspace,
+                             int32_t workspace_len,
+                             char *message,
+                             int32_t message_len);
+
+/*
+ As `mkh_riccati_constant`, given X at time `start`, for coefficients that depend on time.
+
+ `callback` supplies them, and receives `context` untouched. `breaks` lists in ascending order
+ any times at which they jump. `maturities` are times, and ascend from `start` or later.
+ */
+int32_t mkh_riccati(int32_t factors,
+                    int32_t jumps,
+                    mkh_riccati_callback callback,
+                    void *context,
+                    const double *breaks,
+                    int32_t breaks_len,
+                    const double *terminal,
+                    int32_t terminal_len,
+                    double start,
+                    const double *maturities,
+                    int32_t maturities_len,
+                    const double *settings,
+                    int32_t settings_len,
+                    double *exponents,
+                    int32_t exponents_len,
+                    double *workspace,
+                    int32_t workspace_len,
+                    char *message,
+                    int32_t message_len);
 
 /*
  The workspace of `mkh_selftest`.

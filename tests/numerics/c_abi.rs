@@ -9,7 +9,12 @@ use makeham_ffi::*;
 use crate::support::{assert_all_close, assert_close};
 
 /// A rate equal to the time, which cannot be had before the time in `context`.
-unsafe extern "C" fn rising_rate(context: *mut c_void, time: f64, coefficients: *mut f64, _: i32) -> i32 {
+unsafe extern "C" fn rising_rate(
+    context: *mut c_void,
+    time: f64,
+    coefficients: *mut f64,
+    _: i32,
+) -> i32 {
     // SAFETY: the context is one double, and there is at least one coefficient.
     unsafe {
         *coefficients = time;
@@ -23,8 +28,25 @@ fn solve(callback: mkh_riccati_callback, mut earliest: f64) -> (i32, [f64; 2], S
     let status = unsafe {
         mkh_riccati_workspace_len(1, 0, 1, &mut coefficients_len, &mut len, null_mut(), 0);
         mkh_riccati(
-            1, 0, callback, (&raw mut earliest).cast(), null(), 0, null(), 0, 1.0, &3.0, 1, null(), 0,
-            exponent.as_mut_ptr(), 2, vec![f64::NAN; len as usize].as_mut_ptr(), len, message.as_mut_ptr().cast(), 256,
+            1,
+            0,
+            callback,
+            (&raw mut earliest).cast(),
+            null(),
+            0,
+            null(),
+            0,
+            1.0,
+            &3.0,
+            1,
+            null(),
+            0,
+            exponent.as_mut_ptr(),
+            2,
+            vec![f64::NAN; len as usize].as_mut_ptr(),
+            len,
+            message.as_mut_ptr().cast(),
+            256,
         )
     };
     (status, exponent, CStr::from_bytes_until_nul(&message).unwrap().to_string_lossy().into())
@@ -49,9 +71,37 @@ fn smooth(noise: f64, shortfall: i32) -> (i32, f64, [f64; 2]) {
     let status = unsafe {
         mkh_kalman_workspace_len(1, 1, 2, settings.as_ptr(), 2, &mut len, null_mut(), 0);
         mkh_kalman(
-            1, 1, observations.as_ptr(), 2, &1.0, 1, null(), 0, &1.0, 1, &1.0, 1, null(), 0, &noise, 1, null(), 0, null(), 0,
-            settings.as_ptr(), 2, &mut log_likelihood, means.as_mut_ptr(), 2, null_mut(), 0,
-            vec![f64::NAN; len as usize].as_mut_ptr(), len - shortfall, null_mut(), 0,
+            1,
+            1,
+            observations.as_ptr(),
+            2,
+            &1.0,
+            1,
+            null(),
+            0,
+            &1.0,
+            1,
+            &1.0,
+            1,
+            null(),
+            0,
+            &noise,
+            1,
+            null(),
+            0,
+            null(),
+            0,
+            settings.as_ptr(),
+            2,
+            &mut log_likelihood,
+            means.as_mut_ptr(),
+            2,
+            null_mut(),
+            0,
+            vec![f64::NAN; len as usize].as_mut_ptr(),
+            len - shortfall,
+            null_mut(),
+            0,
         )
     };
     (status, log_likelihood, means)
@@ -61,7 +111,12 @@ fn smooth(noise: f64, shortfall: i32) -> (i32, f64, [f64; 2]) {
 fn the_smoother_writes_only_on_success() {
     let (status, log_likelihood, means) = smooth(1.0, 0);
     assert_eq!(status, MKH_OK);
-    assert_close("likelihood", log_likelihood, -0.5 * ((6.0 * std::f64::consts::PI).ln() + 3.0), 1e-14);
+    assert_close(
+        "likelihood",
+        log_likelihood,
+        -0.5 * ((6.0 * std::f64::consts::PI).ln() + 3.0),
+        1e-14,
+    );
     assert_all_close("means", &means, &[1.0, 2.0], 1e-14, 0.0);
     assert_eq!(smooth(-1.0, 0), (MKH_INVALID_INPUT, 9.0, [9.0; 2]));
     assert_eq!(smooth(1.0, 1), (MKH_WORKSPACE_TOO_SMALL, 9.0, [9.0; 2]));

@@ -7,12 +7,20 @@ use makeham::numerics::random::Stream;
 fn a_stream_follows_its_documented_recipe() {
     // Computed in Python from the description in docs/numerics.md.
     let mut stream = Stream::new(2024, 7);
-    assert_eq!([(); 3].map(|()| stream.bits()), [0x790e_6d59_9101_2e2f, 0x1e4c_24d6_de6d_a10a, 0x5f04_d0b5_3d83_2102]);
+    assert_eq!(
+        [(); 3].map(|()| stream.bits()),
+        [0x790e_6d59_9101_2e2f, 0x1e4c_24d6_de6d_a10a, 0x5f04_d0b5_3d83_2102]
+    );
 }
 
 /// Pearson's test that `bin` lands in each bin with the given chance. Thin bins are pooled.
 #[track_caller]
-fn assert_law(what: &str, chances: &[f64], draws: usize, mut bin: impl FnMut(&mut Stream) -> usize) {
+fn assert_law(
+    what: &str,
+    chances: &[f64],
+    draws: usize,
+    mut bin: impl FnMut(&mut Stream) -> usize,
+) {
     assert!((chances.iter().sum::<f64>() - 1.0).abs() < 1e-6, "{what}: the chances miss 1");
     let (mut stream, mut counts) = (Stream::new(11, 0), vec![0.0; chances.len()]);
     for _ in 0..draws {
@@ -56,7 +64,13 @@ fn normalised(masses: Vec<f64>) -> Vec<f64> {
 
 /// Tests counts whose mass at `k` is `ratio(k)` times that at `k - 1`.
 #[track_caller]
-fn assert_counts(what: &str, mean: f64, largest: f64, ratio: impl Fn(f64) -> f64, mut draw: impl FnMut(&mut Stream) -> f64) {
+fn assert_counts(
+    what: &str,
+    mean: f64,
+    largest: f64,
+    ratio: impl Fn(f64) -> f64,
+    mut draw: impl FnMut(&mut Stream) -> f64,
+) {
     let reach = 7.0 * mean.sqrt() + 10.0;
     let (low, high) = ((mean - reach).max(0.0).floor(), (mean + reach).min(largest));
     let mut masses = vec![1.0];
@@ -100,7 +114,8 @@ fn gamma_variables_have_their_density() {
     assert_density("exponential", (0.0, 25.0), 400_000, |x| (-x).exp(), Stream::exponential);
     for shape in [0.1_f64, 0.9, 1.0, 2.5, 1e6] {
         // The logarithm has a smooth density at every shape.
-        let range = (-25.0 / shape - 6.0 / shape.sqrt(), (7.0 / shape.sqrt() + 20.0 / shape).ln_1p());
+        let range =
+            (-25.0 / shape - 6.0 / shape.sqrt(), (7.0 / shape.sqrt() + 20.0 / shape).ln_1p());
         let density = |x: f64| (shape * (x - x.exp_m1())).exp();
         let draw = |stream: &mut Stream| (stream.gamma(shape).unwrap() / shape).ln();
         assert_density(&format!("gamma {shape}"), range, 400_000, density, draw);
@@ -117,7 +132,9 @@ fn poisson_counts_have_their_masses() {
 
 #[test]
 fn binomial_counts_have_their_masses() {
-    for (trials, p) in [(1.0, 0.3), (19.0, 0.5), (20.0, 0.5), (60.0, 0.8), (1e7, 5e-7), (1e5, 0.012), (8e6, 0.4)] {
+    for (trials, p) in
+        [(1.0, 0.3), (19.0, 0.5), (20.0, 0.5), (60.0, 0.8), (1e7, 5e-7), (1e5, 0.012), (8e6, 0.4)]
+    {
         let ratio = |count: f64| p / (1.0 - p) * (trials + 1.0 - count) / count;
         let draw = |stream: &mut Stream| stream.binomial(trials, p).unwrap();
         assert_counts(&format!("binomial {trials}, {p}"), trials * p, trials, ratio, draw);
@@ -128,8 +145,10 @@ fn binomial_counts_have_their_masses() {
 fn noncentral_chi_squares_have_their_laplace_transform() {
     let mut stream = Stream::new(3, 0);
     for (degrees, shift) in [(0.0, 2.0), (0.4, 0.0), (0.4, 30.0), (1.0, 3.0), (6.5, 400.0)] {
-        let draws: Vec<f64> = (0..100_000).map(|_| stream.noncentral_chi_square(degrees, shift).unwrap()).collect();
-        let transform = |s: f64| (-shift * s / (1.0 + 2.0 * s)).exp() * (1.0 + 2.0 * s).powf(-0.5 * degrees);
+        let draws: Vec<f64> =
+            (0..100_000).map(|_| stream.noncentral_chi_square(degrees, shift).unwrap()).collect();
+        let transform =
+            |s: f64| (-shift * s / (1.0 + 2.0 * s)).exp() * (1.0 + 2.0 * s).powf(-0.5 * degrees);
         for s in [0.3, 3.0].map(|s| s / (degrees + shift)) {
             let mean = draws.iter().map(|x| (-s * x).exp()).sum::<f64>() / 1e5;
             let error = ((transform(2.0 * s) - transform(s).powi(2)) / 1e5).sqrt();

@@ -10,7 +10,12 @@ use crate::support::{assert_all_close, assert_close, numbers, vectors};
 
 fn constant(problem: &Problem<'_>, flat: &[f64], terms: &[f64]) -> Result<Vec<f64>, Error> {
     let mut exponents = vec![f64::NAN; terms.len() * (problem.factors + 1)];
-    problem.solve_constant(flat, terms, &mut exponents, &mut vec![f64::NAN; problem.workspace_len()?])?;
+    problem.solve_constant(
+        flat,
+        terms,
+        &mut exponents,
+        &mut vec![f64::NAN; problem.workspace_len()?],
+    )?;
     Ok(exponents)
 }
 
@@ -21,7 +26,13 @@ fn varying(
     describe: impl FnMut(f64, &mut Coefficients<'_>) -> Result<(), Error>,
 ) -> Result<Vec<f64>, Error> {
     let mut exponents = vec![f64::NAN; maturities.len() * (problem.factors + 1)];
-    problem.solve(describe, start, maturities, &mut exponents, &mut vec![f64::NAN; problem.workspace_len()?])?;
+    problem.solve(
+        describe,
+        start,
+        maturities,
+        &mut exponents,
+        &mut vec![f64::NAN; problem.workspace_len()?],
+    )?;
     Ok(exponents)
 }
 
@@ -36,7 +47,8 @@ fn the_error_follows_the_tolerance_on_a_square_root_bond() {
     for tolerance in [1e-4, 1e-8, 1e-12] {
         let mut problem = Problem::new(1, 0);
         problem.relative_tolerance = tolerance;
-        let got = constant(&problem, &[0.0, 1.0, drift, -speed, 0.0, variance], &[0.0, term]).unwrap();
+        let got =
+            constant(&problem, &[0.0, 1.0, drift, -speed, 0.0, variance], &[0.0, term]).unwrap();
         assert_all_close("bond", &got, &[0.0, 0.0, a, b], 0.0, tolerance);
     }
 }
@@ -80,7 +92,8 @@ fn a_rate_that_jumps_at_breaks_is_integrated_exactly() {
 fn a_blow_up_is_named_with_its_time() {
     // B' = 1 + B² is the tangent; and B = τ meets the pole of a jump of mean 1/2.
     let tangent = constant(&Problem::new(1, 0), &[0.0, -1.0, 0.0, 0.0, 0.0, 2.0], &[1.0, 2.0]);
-    let pole = constant(&Problem::new(1, 1), &[0.0, -1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.5], &[3.0]);
+    let pole =
+        constant(&Problem::new(1, 1), &[0.0, -1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.5], &[3.0]);
     for (outcome, expected) in [(tangent, FRAC_PI_2), (pole, 2.0)] {
         let Err(error @ Error::NotFinite { place: Place::Time(time), .. }) = outcome else {
             panic!("{outcome:?}");
@@ -102,7 +115,10 @@ fn bad_input_is_named() {
     says(constant(&problem, &[0.0, 1.0, 0.0, 0.0, -1.0, 0.0], &[1.0]), "a variance at index 4");
     says(constant(&problem, &[0.0, 1.0, 0.0, -1e9, 0.0, 0.0], &[1.0]), "did not converge");
     says(constant(&Problem::new(33, 0), &good, &[1.0]), "too many factors");
-    says(varying(&problem, 0.0, &[2.0], |t, process| process.set_rate((t - 1.0).sqrt(), &[])), "a coefficient at time 0.");
+    says(
+        varying(&problem, 0.0, &[2.0], |t, process| process.set_rate((t - 1.0).sqrt(), &[])),
+        "a coefficient at time 0.",
+    );
     says(varying(&problem, 0.0, &[2.0], |_, process| process.set_drift(1, 0.0, &[])), "factors");
 }
 
@@ -124,8 +140,12 @@ fn extreme_numbers_give_a_finite_result_or_an_error() {
 /// A square matrix from a diagonal or from all its rows.
 pub(crate) fn square(value: &Value) -> Vec<Vec<f64>> {
     let rows = value.as_array().unwrap();
-    let diagonal = |i: usize| (0..rows.len()).map(|j| if i == j { numbers(&rows[i])[0] } else { 0.0 }).collect();
-    (0..rows.len()).map(|i| if rows[i].is_array() { numbers(&rows[i]) } else { diagonal(i) }).collect()
+    let diagonal = |i: usize| {
+        (0..rows.len()).map(|j| if i == j { numbers(&rows[i])[0] } else { 0.0 }).collect()
+    };
+    (0..rows.len())
+        .map(|i| if rows[i].is_array() { numbers(&rows[i]) } else { diagonal(i) })
+        .collect()
 }
 
 /// `A` and `B` of an affine mortality model of Huang, Sherris, Villegas and Ziveyi (2020).

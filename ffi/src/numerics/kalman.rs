@@ -175,11 +175,9 @@ fn run(
         return Ok(model.log_likelihood(observations, options.method, scratch)?);
     }
     let (staged_means, staged_covariances) = staged.split_at_mut(means_len);
+    let estimate = if options.smooth { Model::smooth } else { Model::filter };
     let log_likelihood =
-        model.filter(observations, options.method, staged_means, staged_covariances, scratch)?;
-    if options.smooth {
-        model.smooth(staged_means, staged_covariances, scratch)?;
-    }
+        estimate(model, observations, options.method, staged_means, staged_covariances, scratch)?;
     deliver(means, staged_means);
     deliver(covariances, staged_covariances);
     Ok(log_likelihood)

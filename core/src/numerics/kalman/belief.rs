@@ -5,6 +5,9 @@ use crate::numerics::linear::{Cholesky, Layout, LeastSquares, add_scaled, dot, m
 use crate::workspace::Workspace;
 use crate::{Error, Place, check};
 
+/// The share of a standard deviation that an update may leave behind in error.
+const ROUNDING: f64 = 1e-13;
+
 /// A normal distribution whose covariance is `R'R`: the sum of the outer products of the rows of `root`.
 pub(super) struct Belief<'a> {
     mean: &'a mut [f64],
@@ -83,7 +86,7 @@ impl<'a> Belief<'a> {
         if noise == 0.0 {
             let size: f64 =
                 loadings.iter().zip(&*self.deviations).map(|(z, sd)| z.abs() * sd).sum();
-            if libm::sqrt(variance) <= 1e-13 * size {
+            if libm::sqrt(variance) <= ROUNDING * size {
                 return Err(Error::Singular { what, place: Place::Nowhere });
             }
         }
@@ -97,27 +100,35 @@ impl<'a> Belief<'a> {
         let damping = 1.0 / (1.0 + libm::sqrt(noise / variance));
         for (row, &weight) in self.root.chunks_exact_mut(states).zip(&*self.projected) {
             add_scaled(row, -damping * weight, self.gain);
+            if noise == 0.0 {
+                // What an exact observation leaves of a variance is rounding, which must not pass for news.
+                for (entry, deviation) in row.iter_mut().zip(&*self.deviations) {
+                    *entry = if entry.abs() <= ROUNDING * deviation { 0.0 } else { *entry };
+                }
+            }
         }
         Ok(libm::log(variance) + surprise * surprise / variance)
     }
 
-    /// Writes the mean, and the covariance into a square matrix.
-    pub(super) fn write(&self, mean: &mut [f64], covariance: &mut [f64]) -> Result<(), Error> {
+    pub(super) fn write(&self, mean: &mut [f64], root: &mut [f64]) {
         mean.copy_from_slice(self.mean);
-        covariance.fill(0.0);
-        for row in self.root.chunks_exact(mean.len()) {
-            for (target, &entry) in covariance.chunks_exact_mut(mean.len()).zip(row) {
-                add_scaled(target, entry, row);
-            }
+        root.copy_from_slice(self.root);
+    }
+}
+
+/// Overwrites a root `R` with the covariance `R'R`. `scratch` has its size.
+pub(super) fn expand_root(root: &mut [f64], order: usize, scratch: &mut [f64]) {
+    scratch.copy_from_slice(root);
+    root.fill(0.0);
+    for row in scratch.chunks_exact(order) {
+        for (target, &entry) in root.chunks_exact_mut(order).zip(row) {
+            add_scaled(target, entry, row);
         }
-        mean.iter()
-            .chain(&*covariance)
-            .try_for_each(|&entry| check::result("the filtered state", entry).map(drop))
     }
 }
 
 /// Writes the transposed Cholesky factor of a covariance that may be singular.
-fn take_root(
+pub(super) fn take_root(
     what: &'static str,
     covariance: &[f64],
     order: usize,

@@ -5,8 +5,8 @@
 //! observation:  y(t) = intercept + loadings · x(t) + ε,             ε ~ N(0, noise)
 //! ```
 //!
-//! The filter carries a square root of the covariance, which therefore stays positive semidefinite,
-//! and inverts no covariance of the state: any of them may be singular.
+//! Both carry a square root of the covariance, which therefore stays positive semidefinite and keeps
+//! its digits after a vague start. Any covariance of the state may be singular.
 //!
 //! ```
 //! use makeham::numerics::kalman::{Method, Model, Noise};
@@ -24,8 +24,7 @@
 //! let (mut means, mut covariances) = ([0.0; 4], [0.0; 4]);
 //! let mut workspace = vec![0.0; model.workspace_len()?];
 //! let log_likelihood =
-//!     model.filter(&observations, Method::Collapsed, &mut means, &mut covariances, &mut workspace)?;
-//! model.smooth(&mut means, &mut covariances, &mut workspace)?;
+//!     model.smooth(&observations, Method::Collapsed, &mut means, &mut covariances, &mut workspace)?;
 //! assert!(log_likelihood < 0.0 && means[3] == means[2]);
 //! # Ok::<(), makeham::Error>(())
 //! ```
@@ -39,8 +38,9 @@ pub use model::{MAX_SERIES, MAX_STATES, Model, Noise};
 
 use crate::workspace::Workspace;
 use crate::{Error, Place, check};
-use belief::Belief;
+use belief::{Belief, expand_root};
 use measurement::Measurement;
+use smoother::Smoother;
 
 /// How a step's observations enter the filter. Both ways give the same results, to rounding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -64,7 +64,7 @@ impl Model<'_> {
     pub fn workspace_len(&self) -> Result<usize, Error> {
         self.check_sizes()?;
         let filter = Belief::workspace_len(self.states) + Measurement::workspace_len(self);
-        Ok(filter.max(smoother::workspace_len(self.states)))
+        Ok(filter.max(Smoother::workspace_len(self.states)))
     }
 
     /// The log-likelihood of `observations`: a row of `series` values for each step, NaN where missing.
@@ -78,7 +78,7 @@ impl Model<'_> {
         method: Method,
         workspace: &mut [f64],
     ) -> Result<f64, Error> {
-        self.run(observations, method, workspace, |_, _| Ok(()))
+        self.run(observations, method, workspace, |_, _| ())
     }
 
     /// Writes each step's mean and covariance of the state, given the observations up to that
@@ -94,40 +94,70 @@ impl Model<'_> {
         covariances: &mut [f64],
         workspace: &mut [f64],
     ) -> Result<f64, Error> {
-        self.check_sizes()?;
-        self.check_moments(observations.len() / self.series, means, covariances)?;
-        let (states, square) = (self.states, self.states * self.states);
-        self.run(observations, method, workspace, |step, belief| {
-            belief.write(
-                &mut means[step * states..][..states],
-                &mut covariances[step * square..][..square],
-            )
-        })
+        let log_likelihood =
+            self.filter_roots(observations, method, means, covariances, workspace)?;
+        self.expand_roots(means, covariances, workspace)?;
+        Ok(log_likelihood)
     }
 
-    /// Turns the results of [`filter`](Self::filter) into the moments given all the observations.
+    /// As [`filter`](Self::filter), but each step's moments are those given all the observations.
     ///
     /// # Errors
     /// As [`log_likelihood`](Self::log_likelihood).
     pub fn smooth(
         &self,
+        observations: &[f64],
+        method: Method,
         means: &mut [f64],
         covariances: &mut [f64],
         workspace: &mut [f64],
-    ) -> Result<(), Error> {
-        let mut workspace = Workspace::new(workspace, self.workspace_len()?)?;
-        let steps = means.len() / self.states;
-        self.check_moments(steps, means, covariances)?;
-        self.check(steps)?;
-        check::each("a filtered mean", means, check::finite)?;
-        check::each("a filtered covariance", covariances, check::finite)?;
-        smoother::smooth(self, means, covariances, &mut workspace)
+    ) -> Result<f64, Error> {
+        let log_likelihood =
+            self.filter_roots(observations, method, means, covariances, workspace)?;
+        let mut scratch = Workspace::new(workspace, self.workspace_len()?)?;
+        Smoother::new(self.states, &mut scratch)?.run(self, means, covariances)?;
+        self.expand_roots(means, covariances, workspace)?;
+        Ok(log_likelihood)
     }
 
-    fn check_moments(&self, steps: usize, means: &[f64], covariances: &[f64]) -> Result<(), Error> {
-        check::length("the array of means", means.len(), steps.saturating_mul(self.states))?;
-        let needed = means.len().saturating_mul(self.states);
-        check::length("the array of covariances", covariances.len(), needed)
+    fn filter_roots(
+        &self,
+        observations: &[f64],
+        method: Method,
+        means: &mut [f64],
+        roots: &mut [f64],
+        workspace: &mut [f64],
+    ) -> Result<f64, Error> {
+        self.check_sizes()?;
+        let (states, square) = (self.states, self.states * self.states);
+        let steps = observations.len() / self.series;
+        check::length("the array of means", means.len(), steps.saturating_mul(states))?;
+        check::length("the array of covariances", roots.len(), steps.saturating_mul(square))?;
+        self.run(observations, method, workspace, |step, belief| {
+            belief.write(
+                &mut means[step * states..][..states],
+                &mut roots[step * square..][..square],
+            );
+        })
+    }
+
+    /// Turns roots into covariances, and makes sure that no moment has overflowed.
+    fn expand_roots(
+        &self,
+        means: &[f64],
+        roots: &mut [f64],
+        workspace: &mut [f64],
+    ) -> Result<(), Error> {
+        let square = self.states * self.states;
+        let scratch = Workspace::new(workspace, square)?.take(square)?;
+        let moments = means.chunks_exact(self.states).zip(roots.chunks_exact_mut(square));
+        for (step, (mean, root)) in moments.enumerate() {
+            expand_root(root, self.states, scratch);
+            if !mean.iter().chain(&*root).all(|entry| entry.is_finite()) {
+                return Err(Error::NotFinite { what: "the state", place: Place::Step(step) });
+            }
+        }
+        Ok(())
     }
 
     fn run(
@@ -135,7 +165,7 @@ impl Model<'_> {
         observations: &[f64],
         method: Method,
         workspace: &mut [f64],
-        mut record: impl FnMut(usize, &Belief<'_>) -> Result<(), Error>,
+        mut record: impl FnMut(usize, &Belief<'_>),
     ) -> Result<f64, Error> {
         let mut workspace = Workspace::new(workspace, self.workspace_len()?)?;
         let steps = observations.len().div_ceil(self.series);
@@ -163,10 +193,10 @@ impl Model<'_> {
                     measurement.prepare(&current, row)?;
                 }
                 deviance += measurement.absorb(&current, row, &mut belief)?;
-                check::result("the log-likelihood", deviance)?;
-                record(step, &belief)
+                check::result("the log-likelihood", deviance)
             };
             advance().map_err(|error| error.at(Place::Step(step)))?;
+            record(step, &belief);
             previous = Some(row);
         }
         Ok(0.0 - 0.5 * deviance)

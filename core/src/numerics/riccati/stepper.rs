@@ -116,7 +116,7 @@ impl<'a> Stepper<'a> {
                 covered += step;
             }
             step *= growth(error);
-            if step <= 2.0 * f64::EPSILON * covered {
+            if step <= 32.0 * f64::EPSILON * covered {
                 let what = "the Riccati equations blow up: their solution";
                 return Err(Error::NotFinite { what, place: Place::Time(time_at(covered)) });
             }
