@@ -16,6 +16,8 @@ pub(crate) struct Job<'a> {
     pub(crate) arguments: &'a DataArguments,
     /// No later year may be seen, whatever the flags say.
     pub(crate) last_year: i32,
+    /// Whether the fit is of use only if it can be valued, as in a comparison.
+    pub(crate) must_be_valued: bool,
 }
 
 impl<'a> Job<'a> {
@@ -25,7 +27,7 @@ impl<'a> Job<'a> {
         arguments: &'a DataArguments,
     ) -> Self {
         let last_year = arguments.years.map_or(data.default_last_year(), |years| years.last);
-        Self { model, data, arguments, last_year }
+        Self { model, data, arguments, last_year, must_be_valued: false }
     }
 
     /// The ages asked for; otherwise those of `default` that the data have.
