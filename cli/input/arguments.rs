@@ -63,7 +63,7 @@ impl DataArguments {
 #[derive(Args, Clone, Debug, Default)]
 #[command(about = None, long_about = None)]
 pub struct FileOptions {
-    /// The worksheet to read, in workbooks that have it
+    /// The worksheet to read, in workbooks that have it, or the number of an XTbML table
     #[arg(long, value_name = "NAME", help_heading = "Files")]
     pub sheet: Option<String>,
 

@@ -6,8 +6,8 @@ use anyhow::{Context, Result, bail, ensure};
 use makeham::life::{Extent, rate_from_probability};
 
 use super::Quantity::{
-    self, AverageForce, Deaths, Exposure, InitialExposure, Population, Probability, Rate, Survival,
-    Survivors,
+    self, AverageForce, Deaths, Exposure, InitialExposure, Mortality, Population, Probability,
+    Rate, Survival, Survivors,
 };
 use super::file::Source;
 use super::tabulation::{Axis, Series, Tabulation};
@@ -15,7 +15,7 @@ use super::{DataRecord, Dataset, FileOptions, HMD_CREDIT, Sex, sample};
 
 const EXPOSURES: [Quantity; 2] = [Exposure, InitialExposure];
 /// What gives death rates by itself, best first.
-const RATES: [Quantity; 5] = [Rate, Probability, Survival, Survivors, AverageForce];
+const RATES: [Quantity; 6] = [Rate, Probability, Survival, Survivors, Mortality, AverageForce];
 
 pub(super) fn read_sample(sex: Option<Sex>) -> Result<Dataset> {
     let tables = Tabulation::all(&[sample::source()], sex, &FileOptions::default())?;
@@ -139,9 +139,7 @@ pub(super) fn read_series(
     sex: Option<Sex>,
     notes: &mut Vec<String>,
 ) -> Result<(Series, Option<Series>)> {
-    let first_of =
-        |table: &Tabulation, kinds: &[Quantity]| kinds.iter().copied().find(|&q| table.has(q));
-    let numerator_of = |table: &Tabulation| first_of(table, &[Deaths, Rate]);
+    let numerator_of = |table: &Tabulation| table.first_of(&[Deaths, Rate]);
     let tables = match <[Tabulation; 2]>::try_from(tables) {
         Ok(mut pair) => {
             if numerator_of(&pair[0]).is_none() {
@@ -149,7 +147,7 @@ pub(super) fn read_series(
             }
             let [first, second] = pair;
             if let (Some(numerator), None, Some(exposure)) =
-                (numerator_of(&first), numerator_of(&second), first_of(&second, &EXPOSURES))
+                (numerator_of(&first), numerator_of(&second), second.first_of(&EXPOSURES))
             {
                 let [numerators] = first.read([Some(numerator)], sex, notes)?;
                 let [exposures] = second.read([Some(exposure)], sex, notes)?;
@@ -167,23 +165,32 @@ pub(super) fn read_series(
     let table = Tabulation::only(tables)?;
     let name = table.name().to_owned();
     if let (Some(numerator), Some(exposure)) =
-        (numerator_of(&table), first_of(&table, &[Exposure, InitialExposure, Population]))
+        (numerator_of(&table), table.first_of(&[Exposure, InitialExposure, Population]))
         && (numerator, exposure) != (Rate, Population)
     {
         let [numerators, exposures] = table.read([Some(numerator), Some(exposure)], sex, notes)?;
         return Ok((numerators, Some(exposures)));
     }
-    let quantity = first_of(&table, &RATES);
-    if let (None, Some(held)) =
-        (quantity, first_of(&table, &[Deaths, Exposure, InitialExposure, Population]))
-    {
+    let quantity = table.first_of(&RATES);
+    if let (None, Some(held)) = (
+        quantity,
+        table.first_of(&[
+            Deaths,
+            Exposure,
+            InitialExposure,
+            Population,
+            Quantity::Improvement,
+            Quantity::Expectancy,
+        ]),
+    ) {
         bail!("{name} holds {held} alone; give deaths with exposures, or death rates");
     }
     let [mut rates] = table.read([quantity], sex, notes)?;
-    if quantity.is_none() {
+    if matches!(quantity, None | Some(Mortality)) {
         rates.quantity = Some(Rate);
         notes.push(format!(
-            "{name} does not say what it holds; it was read as central death rates (--holds)."
+            "{name} does not say exactly what it holds; it was read as central death rates \
+             (--holds)."
         ));
     }
     Ok((rates, None))

@@ -78,6 +78,9 @@ pub enum Quantity {
     /// Average forces of mortality from the first age to the end of each age
     #[value(name = "average-forces")]
     AverageForce,
+    /// "Rates of mortality", which some take for m and others for q.
+    #[value(skip)]
+    Mortality,
     /// One-year survival probabilities, p.
     #[value(skip)]
     Survival,
@@ -102,7 +105,7 @@ pub enum Quantity {
 }
 
 /// Headers, with spaces and punctuation taken out. In a title the first line that matches wins.
-const QUANTITIES: [(Quantity, &str); 11] = [
+const QUANTITIES: [(Quantity, &str); 12] = [
     (Quantity::Improvement, "improvement improvements improvementrate improvementrates scale"),
     (Quantity::AverageForce, "mubar averageforce averageforces"),
     (
@@ -112,9 +115,10 @@ const QUANTITIES: [(Quantity, &str); 11] = [
     ),
     (
         Quantity::Rate,
-        "m mx mxt cmx nmx mu mux rate rates deathrate deathrates centralrate centraldeathrate \
-         mortality mortalityrate mortalityrates hazard force forceofmortality",
+        "m mx mxt cmx nmx mu mux deathrate deathrates centralrate centraldeathrate \
+         centraldeathrates hazard force forceofmortality",
     ),
+    (Quantity::Mortality, "rate rates mortality mortalityrate mortalityrates rateofmortality"),
     (Quantity::InitialExposure, "initialexposure initialexposures initialexposedtorisk"),
     (
         Quantity::Exposure,
@@ -125,7 +129,7 @@ const QUANTITIES: [(Quantity, &str); 11] = [
     (Quantity::Deaths, "d dx dxt death deaths deathcount deathcounts numberofdeaths actualdeaths"),
     (Quantity::Survivors, "l lx survivors lives numberliving numberoflives numbersurviving"),
     (Quantity::Survival, "p px survivalprobability"),
-    (Quantity::Population, "population pop"),
+    (Quantity::Population, "population populationsize pop"),
     (Quantity::Expectancy, "ex lifeexpectancy"),
 ];
 
@@ -141,7 +145,10 @@ impl Quantity {
         let pairs = words.windows(2).map(<[String]>::concat);
         let is_telling = |word: &String| {
             word.len() > 1
-                && !matches!(word.as_str(), "mortality" | "lives" | "exp" | "ex" | "death")
+                && !matches!(
+                    word.as_str(),
+                    "mortality" | "lives" | "exp" | "ex" | "death" | "population" | "pop" | "force"
+                )
         };
         let named: Vec<_> = pairs
             .chain(words.iter().cloned())
@@ -155,8 +162,9 @@ impl Quantity {
 impl fmt::Display for Quantity {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(match self {
-            Self::Rate => "death rates",
+            Self::Rate => "central death rates",
             Self::Probability => "death probabilities",
+            Self::Mortality => "rates of mortality",
             Self::Survivors => "survivors",
             Self::AverageForce => "average forces of mortality",
             Self::Survival => "survival probabilities",
@@ -170,10 +178,25 @@ impl fmt::Display for Quantity {
     }
 }
 
-/// The meaning whose list of names, separated by spaces, has `name` in either case.
+/// The meaning whose list of names, separated by spaces, has `name`, whatever its case, spaces,
+/// hyphens and underscores. It allocates nothing, since books call it for every row.
+#[inline]
 pub(super) fn look_up<T: Copy>(meanings: &[(T, &str)], name: &str) -> Option<T> {
-    let has_name = |names: &str| names.split(' ').any(|known| known.eq_ignore_ascii_case(name));
-    meanings.iter().find(|(_, names)| has_name(names)).map(|&(meaning, _)| meaning)
+    let mut buffer = [0; 32];
+    let mut length = 0;
+    for byte in name.bytes().filter(|byte| !matches!(byte, b' ' | b'-' | b'_')) {
+        *buffer.get_mut(length)? = byte.to_ascii_lowercase();
+        length += 1;
+    }
+    let name = buffer.get(..length).filter(|name| !name.is_empty())?;
+    let opens = |names: &str| {
+        names.as_bytes().get(length).is_none_or(|&next| next == b' ')
+            && names.as_bytes().starts_with(name)
+    };
+    let has = |names: &str| names.as_bytes().split(|&byte| byte == b' ').any(|known| known == name);
+    // The first name of each list is the usual one.
+    let usual = meanings.iter().find(|(_, names)| opens(names));
+    usual.or_else(|| meanings.iter().find(|(_, names)| has(names))).map(|&(meaning, _)| meaning)
 }
 
 /// The runs of letters and digits, in lower case.
@@ -226,9 +249,4 @@ pub(super) fn split_unit(text: &str) -> (String, i32) {
         }
     }
     (text, 0)
-}
-
-/// Divides by a power of ten in decimal, so that 5.915 per thousand has the very bits of 0.005915.
-pub(super) fn in_units(value: f64, power: i32) -> f64 {
-    if power == 0 { value } else { format!("{value}e-{power}").parse().unwrap_or(f64::NAN) }
 }

@@ -9,9 +9,10 @@ mod source;
 mod workbook;
 
 pub use date::{Date, DateOrder};
+pub(super) use lines::Lines;
 pub use lines::read_text;
-pub use number::DecimalMark;
 pub(super) use number::is_missing;
+pub use number::{DecimalMark, parse_number};
 pub(super) use rows::{Position, Rows, quoted};
 pub use source::MAX_FILE_BYTES;
 pub(super) use source::Source;

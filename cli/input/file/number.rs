@@ -35,6 +35,30 @@ impl Readings {
     }
 }
 
+/// Parses a number on the command line, such as `0.03`, `3%` or `0,03`.
+pub fn parse_number(text: &str) -> Result<f64, &'static str> {
+    match Readings::of(text.trim()) {
+        Readings { with_point: None, with_comma: None } => {
+            Err("write a number, such as 0.03 or 3%")
+        }
+        Readings { with_point: Some(_), with_comma: Some(_) } if text.contains(',') => {
+            Err("the comma could mark decimals or thousands; write the number without it")
+        }
+        Readings { with_point: Some(value), .. } | Readings { with_comma: Some(value), .. } => {
+            Ok(value)
+        }
+    }
+}
+
+/// Divides by a power of ten in decimal, so that 5.915 per thousand has the very bits of 0.005915.
+pub(super) fn in_units(value: f64, power: i32) -> f64 {
+    let mut buffer = [0; 400];
+    let mut room = &mut buffer[..];
+    let written = write!(room, "{value}e-{power}").map(|()| 400 - room.len());
+    let text = written.ok().and_then(|length| str::from_utf8(&buffer[..length]).ok());
+    text.and_then(|text| text.parse().ok()).unwrap_or(f64::NAN)
+}
+
 /// Whether a cell says that there is no value.
 pub(crate) fn is_missing(text: &str) -> bool {
     const WORDS: [&str; 11] = ["", ".", "..", "-", "–", "na", "n/a", "n.a.", "#n/a", "nan", "null"];

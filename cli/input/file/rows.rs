@@ -7,7 +7,7 @@ use anyhow::{Error, Result, anyhow, bail, ensure};
 
 use super::date::Spelling;
 use super::lines::Lines;
-use super::number::{Readings, parse_plain};
+use super::number::{Readings, in_units, parse_plain};
 use super::records::{Records, SPACES};
 use super::{Date, DateOrder, DecimalMark, Source, is_missing};
 use crate::input::FileOptions;
@@ -164,20 +164,27 @@ impl Rows {
         Ok(has_row)
     }
 
-    /// Whether the row is a line of words, such as a footnote, or the header again.
+    /// Whether the row is words alone, such as a subheading, or a footnote.
     pub(crate) fn is_remark(&self) -> bool {
-        let mut filled = self.records.cells().filter(|cell| !cell.is_empty());
         let is_words = |cell: &str| {
             cell.contains(char::is_alphabetic) && !cell.starts_with(|c: char| c.is_ascii_digit())
         };
-        filled
-            .next()
-            .is_some_and(|first| first.starts_with('#') && !is_missing(first) || is_words(first))
-            && match self.records.delimiter {
-                SPACES => filled.next().is_none_or(is_words),
-                _ => filled.all(is_words),
-            }
-            || self.records.cells().eq(&self.header)
+        let filled = self.records.cells().filter(|cell| !cell.is_empty());
+        // Split at its spaces, a footnote has cells of every kind after its first words.
+        let telling = if self.records.delimiter == SPACES { 2 } else { usize::MAX };
+        filled.take(telling).all(is_words) || self.is_footnote()
+    }
+
+    /// Whether the row is a comment, a lone sentence, or the header again.
+    #[inline]
+    pub(crate) fn is_footnote(&self) -> bool {
+        let first = self.text(0);
+        let is_sentence =
+            || first.contains(' ') && !first.starts_with(|c: char| c.is_ascii_digit());
+        first == "#"
+            || first.starts_with("# ")
+            || self.records.width() == 1 && is_sentence()
+            || first == self.header[0] && self.records.cells().eq(&self.header)
     }
 
     pub(crate) fn line(&self) -> u64 {
@@ -192,6 +199,12 @@ impl Rows {
     #[cold]
     pub(crate) fn fault(&self, column: usize, problem: impl Display) -> Error {
         self.position(column).fault(&self.source.name, problem)
+    }
+
+    /// An error at a cell of the header. `problem` follows the cell's text.
+    pub(crate) fn header_fault(&self, column: usize, problem: &str) -> Error {
+        let problem = format!("{} {problem}", quoted(&self.header[column]));
+        Position { line: self.header_line, column }.fault(&self.source.name, problem)
     }
 
     /// An error that shows a cell of this row and says what it should be.
@@ -219,6 +232,12 @@ impl Rows {
             _ if self.text(column).is_empty() => Ok(None),
             _ => self.dressed_number(column),
         }
+    }
+
+    /// A number divided by ten to the power `unit`, unless the cell has a unit of its own.
+    pub(crate) fn number_in(&self, column: usize, unit: i32) -> Result<Option<f64>> {
+        let is_scaled = unit != 0 && !self.text(column).ends_with(['%', '‰']);
+        Ok(self.number(column)?.map(|value| if is_scaled { in_units(value, unit) } else { value }))
     }
 
     fn dressed_number(&self, column: usize) -> Result<Option<f64>> {
@@ -303,10 +322,13 @@ impl Rows {
         proven
     }
 
-    /// What was assumed in the rows read so far.
-    pub(crate) fn notes(&self) -> Vec<String> {
+    /// What was assumed in the rows read so far, given the line of the first that was skipped.
+    pub(crate) fn notes(&self, first_remark: Option<u64>) -> Vec<String> {
         let name = &self.source.name;
         let mut notes = Vec::new();
+        if let Some(line) = first_remark {
+            notes.push(format!("Rows of words in {name} were skipped, the first at line {line}."));
+        }
         if self.records.lines.assumed_code_page() {
             notes.push(format!("{name} is not Unicode; it was read as windows-1252 (--encoding)."));
         }

@@ -1,5 +1,6 @@
 //! What each column of a table by age holds, from its header.
 
+use crate::input::table::SelectLayout;
 use crate::input::vocabulary::{header_meaning, key, split_unit, words};
 use crate::input::{Quantity, Sex};
 
@@ -66,10 +67,11 @@ impl Label {
     pub(super) fn parse(text: &str) -> Option<Self> {
         let whole = |digits: &str| {
             let (digits, decimals) = digits.split_once(['.', ',']).unwrap_or((digits, ""));
-            let number = digits.trim().parse::<u16>().ok()?;
+            let number = digits.trim().parse::<u16>().ok().filter(|_| !digits.contains('+'))?;
             decimals.bytes().all(|digit| digit == b'0').then_some(i32::from(number))
         };
-        if let Some(number) = whole(text) {
+        // The youngest age of a scale stands for all younger ones.
+        if let Some(number) = whole(text.trim_start_matches('≤').trim_start_matches("<=")) {
             return Some(Self::Single(number));
         }
         let mut open_ends = ["+", "and over", "and older", "or more", "plus"].into_iter();
@@ -157,6 +159,24 @@ impl Layout {
         }
         layout.columns.retain(|column| column.label.is_none());
         (layout.age.is_some() && !layout.columns.is_empty()).then_some(layout)
+    }
+
+    /// Which age the rows of a select table stand for, by the notation in its header.
+    pub(super) fn select_layout(&self, header: &[String]) -> SelectLayout {
+        let name = |column: &Column| header[column.index].replace(' ', "").to_lowercase();
+        let ultimate =
+            self.columns.iter().find(|c| c.label == Some(Label::Single(ULTIMATE))).map(name);
+        let is_attained = self.age.is_some_and(|age| key(&header[age]) == "attainedage")
+            || self
+                .columns
+                .iter()
+                .map(name)
+                .any(|name| name.contains("[x-") || name.ends_with('+'));
+        match ultimate {
+            _ if is_attained => SelectLayout::Attained,
+            Some(name) if name.contains('+') || name.contains("ult") => SelectLayout::AtSelection,
+            _ => SelectLayout::Mixed,
+        }
     }
 
     fn set(&mut self, index: usize, slot: impl Fn(&mut Self) -> &mut Option<usize>) {

@@ -10,8 +10,9 @@ pub(super) use layout::{Axis, ULTIMATE};
 use layout::{Column, Label, Layout};
 pub(super) use series::{Cell, Series};
 
-use super::file::{Position, Rows, Source, quoted};
-use super::vocabulary::{in_units, key, split_unit, words};
+use super::file::{Rows, Source, quoted};
+
+use super::vocabulary::{key, split_unit, words};
 use super::{FileOptions, Quantity, Sex};
 
 /// A table whose header has been understood and whose rows are still to be read.
@@ -32,18 +33,24 @@ impl Tabulation {
         sex: Option<Sex>,
         options: &FileOptions,
     ) -> Result<Vec<Self>> {
-        let needs = "an age column and a column of numbers, or with ages or years across";
-        let mut tables = Vec::new();
-        for rows in Rows::all(sources, options, needs, |header| Layout::of(header).is_some())? {
-            if let Some(layout) = Layout::of(&rows.header) {
-                tables.push(Self::new(rows, layout, options)?);
-            }
-        }
+        let mut tables = Self::each(sources, options)?;
         let is_wanted = |table: &Self| table.sex == sex.or(Some(Sex::Total));
         if tables.iter().any(is_wanted) {
             tables.retain(|table| is_wanted(table) || table.sex.is_none());
         }
         Ok(tables)
+    }
+
+    /// The tables by age among `sources`: at least one.
+    pub(super) fn each(sources: &[Source], options: &FileOptions) -> Result<Vec<Self>> {
+        let needs = "an age column and a column of numbers, or with ages or years across";
+        let found = Rows::all(sources, options, needs, |header| Layout::of(header).is_some())?;
+        found.into_iter().map(|rows| Self::new(rows, options)).collect()
+    }
+
+    /// The same table, to be read again.
+    pub(super) fn reopen(&self, options: &FileOptions) -> Result<Self> {
+        Self::only(Self::each(std::slice::from_ref(&self.rows.source), options)?)
     }
 
     /// The only one of `tables`.
@@ -54,15 +61,18 @@ impl Tabulation {
         Err(Rows::refuse_several(&tables.into_iter().map(|table| table.rows).collect::<Vec<_>>()))
     }
 
-    fn new(rows: Rows, layout: Layout, options: &FileOptions) -> Result<Self> {
+    fn new(rows: Rows, options: &FileOptions) -> Result<Self> {
+        let layout = Layout::of(&rows.header).expect("the header was accepted");
         let title = rows.title.iter().map(|row| row.join(" ")).collect::<Vec<_>>().join(" ");
         let sex = Sex::mentioned(&title).or_else(|| Sex::mentioned(&rows.source.label));
         let mut table = Self { rows, layout, title, sex, notes: Vec::new() };
         if let Some(column) = table.layout.repeated {
-            return Err(table.header_fault(column, "repeats the meaning of an earlier column"));
+            return Err(table
+                .rows
+                .header_fault(column, "repeats the meaning of an earlier column"));
         }
         table.take_sexes_from_upper_header();
-        if table.layout.sex.is_some() || table.layout.columns.iter().any(|c| c.sex.is_some()) {
+        if table.is_by_sex() {
             table.sex = None;
         }
         table.settle_quantities(options);
@@ -85,8 +95,15 @@ impl Tabulation {
         (date.len() < 20).then_some(date)
     }
 
-    pub(super) fn has(&self, quantity: Quantity) -> bool {
-        self.layout.columns.iter().any(|column| column.quantity == Some(quantity))
+    /// The first of `quantities` that the table holds.
+    pub(super) fn first_of(&self, quantities: &[Quantity]) -> Option<Quantity> {
+        let is_held =
+            |&quantity: &Quantity| self.layout.columns.iter().any(|c| c.quantity == Some(quantity));
+        quantities.iter().copied().find(is_held)
+    }
+
+    pub(super) fn is_by_sex(&self) -> bool {
+        self.layout.sex.is_some() || self.layout.columns.iter().any(|column| column.sex.is_some())
     }
 
     /// Statistical offices put "Males" and "Females" in a row above two blocks of like columns.
@@ -133,8 +150,11 @@ impl Tabulation {
                 columns.retain(|column| column.sex.is_some());
             }
             columns.iter_mut().for_each(|column| column.quantity = options.holds.or(mentioned));
-        } else if let (Some(holds), [column]) = (options.holds, columns.as_mut_slice()) {
-            column.quantity = Some(holds);
+        } else if let Some(holds) = options.holds {
+            let is_lone = columns.len() == 1;
+            let is_vague =
+                |column: &&mut Column| is_lone || column.quantity == Some(Quantity::Mortality);
+            columns.iter_mut().filter(is_vague).for_each(|column| column.quantity = Some(holds));
         }
     }
 
@@ -155,11 +175,6 @@ impl Tabulation {
             self.notes
                 .push(format!("The years in {name} are years of birth, by its title or name."));
         }
-    }
-
-    fn header_fault(&self, column: usize, problem: &str) -> anyhow::Error {
-        let problem = format!("{} {problem}", quoted(&self.rows.header[column]));
-        Position { line: self.rows.header_line, column }.fault(self.name(), problem)
     }
 
     /// Reads one series for each of `quantities`; `None` stands for whatever the table holds.
@@ -196,11 +211,7 @@ impl Tabulation {
                 reader.read_row(&self)?;
             }
         }
-        let name = self.name();
-        let mut assumed = self.rows.notes();
-        assumed.extend(first_remark.map(|line| {
-            format!("Rows of words in {name} were skipped, the first at line {line}.")
-        }));
+        let mut assumed = self.rows.notes(first_remark);
         let series = readers.into_iter().map(|reader| reader.finish(&self, sex, &mut assumed));
         let series = series.collect::<Result<_>>()?;
         for note in self.notes.into_iter().chain(assumed) {
@@ -231,14 +242,16 @@ impl Tabulation {
                     rival.index + 1,
                     quoted(&self.rows.header[rival.index])
                 );
-                return Err(
-                    self.header_fault(column.index, &format!("competes with {rival}{advice}"))
-                );
+                return Err(self
+                    .rows
+                    .header_fault(column.index, &format!("competes with {rival}{advice}")));
             }
         }
         for column in &mut columns {
-            let is_ratio =
-                matches!(column.quantity, None | Some(Quantity::Rate | Quantity::Probability));
+            let is_ratio = matches!(
+                column.quantity,
+                None | Some(Quantity::Rate | Quantity::Probability | Quantity::Mortality)
+            );
             // In a title, "%" is more often a rate of interest or a share of a table than a unit.
             if column.unit == 0 && is_ratio && title_unit > 2 {
                 column.unit = title_unit;
@@ -263,6 +276,10 @@ impl Tabulation {
             | (Some(Label::Single(..=MAX_CALENDAR_YEAR)), false) => {
                 return Ok(label.unwrap_or(Label::Group));
             }
+            // An improvement scale's last column may be headed "2035+".
+            (Some(Label::Open(year @ ..=MAX_CALENDAR_YEAR)), false) if key_column.is_none() => {
+                return Ok(Label::Single(year));
+            }
             (Some(Label::Group), true) => "a single year of age: grouped ages cannot be used",
             (Some(Label::Group), false) => "a single year: grouped years cannot be used",
             (_, true) => "a whole age from 0 to 130",
@@ -270,7 +287,7 @@ impl Tabulation {
         };
         Err(match key_column {
             Some(key) => self.rows.refuse(key, expected),
-            None => self.header_fault(column.index, &format!("must be {expected}")),
+            None => self.rows.header_fault(column.index, &format!("must be {expected}")),
         })
     }
 }
@@ -303,6 +320,7 @@ impl SeriesReader {
             let index = known.unwrap_or_else(|| {
                 self.by_sex.push(Series {
                     sex,
+                    select_layout: layout.select_layout(&rows.header),
                     ..Series::new(table.name(), column.quantity, layout.axis)
                 });
                 self.by_sex.len() - 1
@@ -311,9 +329,7 @@ impl SeriesReader {
             if is_open || matches!(age_label, Label::Open(_)) {
                 series.open_age = Some(series.open_age.map_or(age, |other| other.min(age)));
             }
-            let has_own_unit = rows.text(column.index).ends_with(['%', '‰']);
-            let unit = if has_own_unit { 0 } else { column.unit };
-            let value = rows.number(column.index)?.map_or(f64::NAN, |value| in_units(value, unit));
+            let value = rows.number_in(column.index, column.unit)?.unwrap_or(f64::NAN);
             series.insert(second, age, Cell { value, position: rows.position(column.index) })?;
         }
         Ok(())

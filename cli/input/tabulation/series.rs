@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::fmt::Display;
 
-use anyhow::{Context, Error, Result, bail};
+use anyhow::{Context, Error, Result, anyhow, bail};
 use makeham::life::{Extent, Grid, Span};
 use makeham::limits::{MAX_AGE, MAX_YEARS};
 
 use super::Axis;
 use crate::input::file::Position;
+use crate::input::table::SelectLayout;
 use crate::input::{Quantity, Sex};
 
 /// Cohorts span the calendar years and the ages as well.
@@ -34,12 +35,22 @@ pub(crate) struct Series {
     pub(crate) cells: BTreeMap<(i32, i32), Cell>,
     /// The first age of an open group, which is among the cells.
     pub(crate) open_age: Option<i32>,
+    /// Of use where the axis is duration.
+    pub(crate) select_layout: SelectLayout,
 }
 
 impl Series {
     pub(crate) fn new(name: &str, quantity: Option<Quantity>, axis: Option<Axis>) -> Self {
         let cells = BTreeMap::new();
-        Self { name: name.into(), quantity, sex: None, axis, cells, open_age: None }
+        Self {
+            name: name.into(),
+            quantity,
+            sex: None,
+            axis,
+            cells,
+            open_age: None,
+            select_layout: SelectLayout::default(),
+        }
     }
 
     pub(crate) fn insert(&mut self, second: i32, age: i32, cell: Cell) -> Result<()> {
@@ -60,6 +71,15 @@ impl Series {
 
     pub(crate) fn fault(&self, cell: &Cell, problem: impl Display) -> Error {
         cell.position.fault(&self.name, problem)
+    }
+
+    /// The error for a cell that is needed, and is empty or absent.
+    pub(crate) fn refuse_missing(&self, second: i32, age: i32) -> Error {
+        let problem = format!("there is no value for {}", self.describe(second, age));
+        let mut later = self.cells.range((second, age)..).map(|(_, cell)| cell);
+        later
+            .next()
+            .map_or_else(|| anyhow!("{}: {problem}", self.name), |cell| self.fault(cell, &problem))
     }
 
     /// "age 65 in 2019" and the like.
