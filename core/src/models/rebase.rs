@@ -101,17 +101,30 @@ impl<'a> Rebase<'a> {
         if !self.closed.ages().contains(age) {
             return Err(self.closed.ages().refuse_age(age.into()));
         }
-        for (elapsed, q) in self.best_cohort(population, age).take(years).enumerate() {
-            let (age, year) = (age + elapsed as i32, self.closed.years().first + elapsed as i32);
-            super::projection::checked_probability(q, age, year)?;
-            let best = self.raw_table(population)[self.source(age, elapsed)];
-            let is_own_cell = age <= self.raw.ages().last;
-            if !(best > 0.0 || (is_own_cell && best == q)) {
-                let what = "best-estimate death probability above 0 to scale scenarios by";
-                return Err(Error::MissingData { what, place: Place::Cell { age, year } });
-            }
+        let years = self.best_cohort(population, age).take(years).count();
+        (age..)
+            .zip(0..years)
+            .try_for_each(|(age, elapsed)| self.checked_cell(population, age, elapsed).map(drop))
+    }
+
+    /// The best-estimate death probability on the basis at `age`, `elapsed` years after the
+    /// valuation date, if it is one that scenarios can move.
+    pub(crate) fn checked_cell(
+        &self,
+        population: usize,
+        age: i32,
+        elapsed: usize,
+    ) -> Result<f64, Error> {
+        let (q, year) =
+            (self.on_basis(population, age, elapsed), self.closed.years().first + elapsed as i32);
+        super::projection::checked_probability(q, age, year)?;
+        let best = self.raw_table(population)[self.source(age, elapsed)];
+        let is_own_cell = age <= self.raw.ages().last;
+        if !(best > 0.0 || (is_own_cell && best == q)) {
+            let what = "best-estimate death probability above 0 to scale scenarios by";
+            return Err(Error::MissingData { what, place: Place::Cell { age, year } });
         }
-        Ok(())
+        Ok(q)
     }
 
     /// The best-estimate death probabilities, on the basis, of a life aged `age` at the valuation
@@ -136,19 +149,51 @@ impl<'a> Rebase<'a> {
         population: usize,
         age: i32,
     ) -> impl Iterator<Item = f64> + use<'a, 'b> {
-        let (best, top) = (self.raw_table(population), self.raw.ages().last);
+        let best = self.raw_table(population);
         self.best_cohort(population, age).enumerate().map(move |(elapsed, on_basis)| {
-            let reached = age + elapsed as i32;
-            let source = self.source(reached, elapsed);
-            let drawn = table.values().get(source).copied().unwrap_or(f64::NAN);
-            if reached <= top && on_basis == best[source] {
-                smaller(drawn, 1.0)
-            } else if on_basis == 1.0 {
-                1.0
-            } else {
-                smaller(on_basis * (drawn / best[source]), 1.0)
-            }
+            self.moved(table, best, on_basis, age + elapsed as i32, elapsed)
         })
+    }
+
+    /// One [checked cell](Self::checked_cell) in a scenario. Its cohort may be below the first age today.
+    pub(crate) fn cell(
+        &self,
+        table: Grid<&[f64]>,
+        population: usize,
+        age: i32,
+        elapsed: usize,
+    ) -> f64 {
+        let on_basis = self.on_basis(population, age, elapsed);
+        self.moved(table, self.raw_table(population), on_basis, age, elapsed)
+    }
+
+    /// NaN outside the basis.
+    fn on_basis(&self, population: usize, age: i32, elapsed: usize) -> f64 {
+        let position = self.closed.position(age, self.closed.years().first + elapsed as i32);
+        let cell = position
+            .and_then(|position| self.basis.get(population * self.closed.cell_count() + position));
+        cell.copied().unwrap_or(f64::NAN)
+    }
+
+    /// `on_basis`, moved as `table` moves the raw `best` estimate.
+    #[inline]
+    fn moved(
+        &self,
+        table: Grid<&[f64]>,
+        best: &[f64],
+        on_basis: f64,
+        age: i32,
+        elapsed: usize,
+    ) -> f64 {
+        let source = self.source(age, elapsed);
+        let drawn = table.values().get(source).copied().unwrap_or(f64::NAN);
+        if age <= self.raw.ages().last && on_basis == best[source] {
+            smaller(drawn, 1.0)
+        } else if on_basis == 1.0 {
+            1.0
+        } else {
+            smaller(on_basis * (drawn / best[source]), 1.0)
+        }
     }
 
     /// The raw best estimate of `population`, on the model's ages, from the first projected year.
