@@ -3,6 +3,7 @@
 use core::fmt;
 
 use super::ScenarioSource;
+use super::trend::TrendModel;
 use crate::Error;
 use crate::life::{Extent, Grid, Observations, Span};
 
@@ -46,6 +47,11 @@ pub trait FittedModel: Sync {
     /// The model's random scenarios, or why it has none.
     fn scenarios(&self) -> Result<&dyn ScenarioSource, Error> {
         Err(Error::Unsupported { reason: "this model is deterministic: it has no scenarios" })
+    }
+
+    /// The model itself if it is of the trend family, whose capital has faster routes of its own.
+    fn as_trend(&self) -> Option<&TrendModel<'_>> {
+        None
     }
 
     /// Reports, a sentence at a time, what a user of this fit should know before relying on it.

@@ -86,9 +86,7 @@ impl<'a> Tail<'a> {
         if given < needed {
             return Err(Error::WorkspaceTooSmall { needed, given });
         }
-        threats
-            .iter()
-            .try_for_each(|threat| check::finite("a threat's loss", threat.loss).map(drop))?;
+        check_threats(threats)?;
         self.sort();
         let losses = &self.kept[given - needed..];
         let (beyond, weight) = (beyond(level)?, scenario_weight(self.count, threats)?);
@@ -176,6 +174,11 @@ fn scenario_weight(scenarios: usize, threats: &[Threat]) -> Result<f64, Error> {
     })?;
     check::that("the threats' total probability", total, total < 1.0, "below 1")?;
     Ok((1.0 - total) / scenarios as f64)
+}
+
+/// Refuses a threat whose loss is not finite.
+pub(super) fn check_threats(threats: &[Threat]) -> Result<(), Error> {
+    threats.iter().try_for_each(|threat| check::finite("a threat's loss", threat.loss).map(drop))
 }
 
 /// Refuses a simulation that would leave fewer than five scenarios beyond `level`.

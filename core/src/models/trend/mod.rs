@@ -38,6 +38,7 @@ mod fit;
 mod layout;
 mod likelihood;
 mod model;
+mod one_year;
 mod parameters;
 mod paths;
 mod series;
@@ -47,6 +48,7 @@ pub use fit::{
     fit, fit_group, fit_workspace_len, group_packed_len, group_workspace_len, packed_len,
 };
 pub use model::TrendModel;
+pub(crate) use one_year::OddsFactors;
 pub use paths::Shocks;
 pub use settings::{GapMethod, Settings};
 

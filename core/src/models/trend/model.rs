@@ -168,6 +168,10 @@ impl FittedModel for TrendModel<'_> {
         Ok(self)
     }
 
+    fn as_trend(&self) -> Option<&TrendModel<'_>> {
+        Some(self)
+    }
+
     fn warnings(&self, warn: &mut dyn FnMut(fmt::Arguments<'_>)) {
         if self.line.slope > 0.0 {
             warn(format_args!(

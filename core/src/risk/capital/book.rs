@@ -3,7 +3,7 @@
 use super::StandardFormula;
 use crate::life::{DiscountCurve, Span};
 use crate::limits::MAX_POPULATIONS;
-use crate::models::{Rebase, Scenario};
+use crate::models::{Basis, Rebase, Scenario};
 use crate::numerics::real::smaller;
 use crate::{Error, Place, check};
 
@@ -11,6 +11,7 @@ use crate::{Error, Place, check};
 #[derive(Clone)]
 pub struct Book<'a> {
     pub(super) rebase: Rebase<'a>,
+    pub(super) basis: Basis<'a>,
     /// A [row](row_len) for each population and fitted age.
     weights: &'a [f64],
     /// The best-estimate value of each population.
@@ -25,6 +26,7 @@ pub struct Book<'a> {
 impl<'a> Book<'a> {
     pub(super) fn new(
         rebase: Rebase<'a>,
+        basis: Basis<'a>,
         weights: &'a [f64],
         run_off: Option<(DiscountCurve<'a>, &'a [f64])>,
         standard_formula: StandardFormula,
@@ -33,6 +35,7 @@ impl<'a> Book<'a> {
         let reach = (Span::new(ages.last, ages.first), 1);
         let mut book = Self {
             rebase,
+            basis,
             weights,
             values: [0.0; MAX_POPULATIONS],
             reach,
@@ -55,6 +58,19 @@ impl<'a> Book<'a> {
         Ok(book)
     }
 
+    /// The same weights on the best estimate of another model of the same extent.
+    pub(super) fn moved_to<'b>(&self, rebase: Rebase<'b>) -> Result<Book<'b>, Error>
+    where
+        'a: 'b,
+    {
+        for population in 0..self.populations() {
+            for (age, weights) in self.cohorts(population) {
+                rebase.check_cohort(population, age, weights.len() - 1)?;
+            }
+        }
+        Book::new(rebase, self.basis, self.weights, None, StandardFormula::default())
+    }
+
     /// How many populations the model has.
     pub fn populations(&self) -> usize {
         self.rebase.model().populations()
@@ -68,6 +84,11 @@ impl<'a> Book<'a> {
     /// The best-estimate present value in each population.
     pub fn values(&self) -> &[f64] {
         &self.values[..self.populations()]
+    }
+
+    /// Whether any policy belongs to `population`.
+    pub fn covers(&self, population: usize) -> bool {
+        population < self.populations() && self.cohorts(population).next().is_some()
     }
 
     /// The losses under the Solvency II shocks.
@@ -105,9 +126,13 @@ impl<'a> Book<'a> {
     /// The scenario's tables have the model's ages and start in its first projected year.
     pub fn losses_in(&self, scenario: &Scenario<'_>, losses: &mut [f64]) -> Result<bool, Error> {
         check::length("the list of losses", losses.len(), self.populations())?;
-        let mut has_negative_rate = false;
+        let (fitted, mut has_negative_rate) = (self.rebase.model().extent(), false);
         for (population, loss) in losses.iter_mut().enumerate() {
             let table = scenario.table(population)?;
+            let (ages, first_year) = (table.extent().ages(), table.extent().years().first);
+            if ages != fitted.ages() || first_year != fitted.years().last + 1 {
+                return Err(Error::Unsupported { reason: "the scenario is of another model" });
+            }
             let mut value = 0.0;
             for (age, weights) in self.cohorts(population) {
                 let probabilities = self.rebase.cohort(table, population, age);

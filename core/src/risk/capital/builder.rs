@@ -3,7 +3,7 @@
 use super::book::{Book, row_len, weighted_survival};
 use super::groups::Groups;
 use super::standard_formula::StandardFormula;
-use crate::life::{Contract, DiscountCurve, TableCurve, Valuation, WithinYear};
+use crate::life::{Contract, DiscountCurve, SharedSums, Span, TableCurve, Valuation, WithinYear};
 use crate::limits::{AGE_COUNT, MAX_POLICIES};
 use crate::models::{Basis, FittedModel, Rebase};
 use crate::numerics::real::larger;
@@ -35,6 +35,7 @@ impl Policy {
 pub struct BookBuilder<'a> {
     groups: Groups<'a>,
     sums: Sums<'a>,
+    basis: Basis<'a>,
     policies: usize,
 }
 
@@ -42,6 +43,7 @@ pub struct BookBuilder<'a> {
 struct Sums<'a> {
     rebase: Rebase<'a>,
     discount: DiscountCurve<'a>,
+    discounted: SharedSums<'a>,
     weights: &'a mut [f64],
     cash_flows: &'a mut [f64],
     has_run_off: bool,
@@ -58,6 +60,7 @@ impl<'a> BookBuilder<'a> {
         let rebase = Rebase::workspace_len(model, basis, basis.ages(model).len())?;
         Ok(rebase
             + weights_len(model, basis)
+            + SharedSums::WORKSPACE_LEN
             + Valuation::CASH_FLOW_YEARS
             + Groups::workspace_len(policies))
     }
@@ -65,7 +68,7 @@ impl<'a> BookBuilder<'a> {
     /// An empty book. The basis applies to every population; each policy names its own.
     pub fn new(
         model: &'a dyn FittedModel,
-        basis: &Basis<'_>,
+        basis: &Basis<'a>,
         discount: DiscountCurve<'a>,
         policies: usize,
         workspace: &'a mut [f64],
@@ -81,12 +84,18 @@ impl<'a> BookBuilder<'a> {
                 workspace.take(Rebase::workspace_len(model, basis, years)?)?,
             )?,
             discount,
+            discounted: SharedSums::new(discount, workspace.take(SharedSums::WORKSPACE_LEN)?)?,
             weights: workspace.take(weights_len(model, basis))?,
             cash_flows: workspace.take(Valuation::CASH_FLOW_YEARS)?,
             has_run_off: false,
             standard_formula: StandardFormula::default(),
         };
-        Ok(Self { groups: Groups::new(policies, &mut workspace)?, sums, policies: 0 })
+        Ok(Self {
+            groups: Groups::new(policies, &mut workspace)?,
+            sums,
+            basis: *basis,
+            policies: 0,
+        })
     }
 
     /// Also follows the book's run-off, which [`Book::risk_margin`] needs. Call it before `add`.
@@ -126,10 +135,10 @@ impl<'a> BookBuilder<'a> {
     pub fn finish(mut self) -> Result<Book<'a>, Error> {
         check::at_least("policies", self.policies, 1)?;
         self.value_groups()?;
-        let Sums { rebase, discount, weights, cash_flows, has_run_off, standard_formula } =
+        let Sums { rebase, discount, weights, cash_flows, has_run_off, standard_formula, .. } =
             self.sums;
         let run_off = has_run_off.then_some((discount, &*cash_flows));
-        Book::new(rebase, weights, run_off, standard_formula)
+        Book::new(rebase, self.basis, weights, run_off, standard_formula)
     }
 
     fn value_groups(&mut self) -> Result<(), Error> {
@@ -142,18 +151,19 @@ impl Sums<'_> {
         let (age, ages) = (policy.age as i32, self.rebase.extent().ages());
         let best = self.rebase.best_cohort(policy.population, age);
         let mut weights = [0.0; AGE_COUNT + 1];
-        let weights = &mut weights[..=best.clone().count()];
-        let factor = |time| self.discount.factor(time);
-        policy.contract.add_weights(policy.age, policy.amount, factor, weights)?;
+        let weights = &mut weights[..=Span::new(age, ages.last).len()];
+        self.discounted.add_weights(&policy.contract, policy.age, policy.amount, weights)?;
         let years = weights.iter().rposition(|&weight| weight != 0.0).unwrap_or(0).max(1);
-        self.rebase.check_cohort(policy.population, age, years)?;
         let weights = &mut weights[..=years];
-        condition_on_age(weights, policy.age - f64::from(age), best.clone());
-        self.standard_formula.add_policy(weights, best.clone());
 
         let fitted_ages = self.rebase.model().extent().ages();
         let cohort = policy.population * fitted_ages.len() + (age - fitted_ages.first) as usize;
         let row = &mut self.weights[cohort * row_len(ages)..];
+        if weights.len() as f64 > row[0] {
+            self.rebase.check_cohort(policy.population, age, years)?;
+        }
+        condition_on_age(weights, policy.age - f64::from(age), best.clone());
+        self.standard_formula.add_policy(weights, best.clone());
         row[0] = larger(row[0], weights.len() as f64);
         row[1..].iter_mut().zip(weights).for_each(|(sum, weight)| *sum += *weight);
         if self.has_run_off {

@@ -3,9 +3,11 @@
 use core::ops::Range;
 
 use super::Book;
+use super::factorised::{BATCH, Factorised};
 use crate::Error;
-use crate::models::ScenarioRequest;
-use crate::risk::tail::Tail;
+use crate::models::trend::TrendModel;
+use crate::models::{Basis, FittedModel, ScenarioRequest};
+use crate::numerics::random::Stream;
 use crate::workspace::Workspace;
 
 /// Which scenarios a book meets.
@@ -21,6 +23,24 @@ pub struct Simulation {
 impl Simulation {
     /// The horizon at which every year is realised.
     pub const RUN_OFF: usize = crate::limits::MAX_YEARS;
+
+    /// Doubles of workspace that [`Book::for_each_loss`] needs, for any book on this basis.
+    pub fn workspace_len(
+        &self,
+        model: &dyn FittedModel,
+        basis: &Basis<'_>,
+    ) -> Result<usize, Error> {
+        let (source, years) = (model.scenarios()?, model.extent().ages().len());
+        let widest = ScenarioRequest::new(model, self.seed, self.horizon.min(years), years)?;
+        let tuned =
+            self.tuned_model(model).map_or(0, |model| Factorised::workspace_len(model, basis));
+        Ok(tuned + model.populations() + source.scenario_workspace_len(&widest))
+    }
+
+    /// The model, if these scenarios have the factorised form.
+    fn tuned_model<'a>(&self, model: &'a dyn FittedModel) -> Option<&'a TrendModel<'a>> {
+        model.as_trend().filter(|_| self.horizon == 1)
+    }
 }
 
 impl Default for Simulation {
@@ -30,14 +50,10 @@ impl Default for Simulation {
 }
 
 impl Book<'_> {
-    /// Doubles of workspace for [`for_each_loss`](Self::for_each_loss) and [`simulate`](Self::simulate).
-    pub fn losses_workspace_len(&self, simulation: &Simulation) -> Result<usize, Error> {
-        let source = self.rebase.model().scenarios()?;
-        Ok(self.populations() + source.scenario_workspace_len(&self.request(simulation)?))
-    }
-
     /// Shows `visit` the losses of `paths` in order: whole rows at a time, a row for each path and
     /// a column for each population. Returns how many paths met a negative rate; they are kept.
+    ///
+    /// A path's losses do not depend on the range that it is in, so ranges can run on any threads.
     pub fn for_each_loss(
         &self,
         simulation: &Simulation,
@@ -45,38 +61,53 @@ impl Book<'_> {
         workspace: &mut [f64],
         visit: &mut dyn FnMut(&[f64]) -> Result<(), Error>,
     ) -> Result<u64, Error> {
-        let mut workspace = Workspace::new(workspace, self.losses_workspace_len(simulation)?)?;
-        let losses = workspace.take(self.populations())?;
+        let (model, (ages, years)) = (self.rebase.model(), self.reach);
+        let mut workspace =
+            Workspace::new(workspace, simulation.workspace_len(model, &self.basis)?)?;
+        let request = self.rebase.request(simulation.seed, simulation.horizon, ages, years)?;
+        request.check(model, &paths)?;
+        let Some(model) = simulation.tuned_model(model) else {
+            let losses = workspace.take(self.populations())?;
+            return self.for_each_scenario(&request, paths, losses, workspace.rest(), visit);
+        };
+        let mut factorised = Factorised::new(self, model, &mut workspace)?;
+        for start in paths.clone().step_by(BATCH) {
+            let count = (paths.end - start).min(BATCH as u64) as usize;
+            for (position, path) in (start..).take(count).enumerate() {
+                let mut stream = Stream::new(simulation.seed, path);
+                factorised.set_shocks(position, || stream.normal());
+            }
+            let rows = factorised.losses(count)?;
+            for (row, path) in rows.chunks_exact_mut(self.populations()).zip(start..) {
+                if !row.iter().all(|loss| loss.is_finite()) {
+                    let (alone, ignore) = (path..path + 1, &mut |_: &[f64]| Ok(()));
+                    self.for_each_scenario(&request, alone, row, workspace.rest(), ignore)?;
+                }
+            }
+            visit(rows)?;
+        }
+        Ok(0)
+    }
+
+    /// The route that serves every model: value the book on each path's whole table.
+    fn for_each_scenario(
+        &self,
+        request: &ScenarioRequest,
+        paths: Range<u64>,
+        losses: &mut [f64],
+        workspace: &mut [f64],
+        visit: &mut dyn FnMut(&[f64]) -> Result<(), Error>,
+    ) -> Result<u64, Error> {
         let mut negative_paths = 0;
-        let source = self.rebase.model().scenarios()?;
-        source.for_each_path(
-            &self.request(simulation)?,
+        self.rebase.model().scenarios()?.for_each_path(
+            request,
             paths,
-            workspace.rest(),
+            workspace,
             &mut |scenario| {
                 negative_paths += u64::from(self.losses_in(&scenario, losses)?);
                 visit(losses)
             },
         )?;
         Ok(negative_paths)
-    }
-
-    /// Adds the whole book's loss on each of `paths` to `tail`. Returns as `for_each_loss` does.
-    pub fn simulate(
-        &self,
-        simulation: &Simulation,
-        paths: Range<u64>,
-        tail: &mut Tail<'_>,
-        workspace: &mut [f64],
-    ) -> Result<u64, Error> {
-        let populations = self.populations();
-        self.for_each_loss(simulation, paths, workspace, &mut |rows| {
-            rows.chunks_exact(populations).try_for_each(|row| tail.add(row.iter().sum()))
-        })
-    }
-
-    fn request(&self, simulation: &Simulation) -> Result<ScenarioRequest, Error> {
-        let (ages, years) = self.reach;
-        self.rebase.request(simulation.seed, simulation.horizon, ages, years)
     }
 }

@@ -2,7 +2,7 @@
 
 use core::ops::Add;
 
-use super::book::{stressed, weighted_survival};
+use super::book::stressed;
 use crate::numerics::real::larger;
 
 const LONGEVITY_FACTOR: f64 = 0.8;
@@ -37,11 +37,16 @@ impl StandardFormula {
     }
 
     /// Takes in one policy's `weights`, whose life meets the probabilities `best`.
-    pub(super) fn add_policy(&mut self, weights: &[f64], best: impl Iterator<Item = f64> + Clone) {
-        let value = |factor| weighted_survival(weights, best.clone().map(|q| stressed(q, factor)));
-        let unstressed = value(1.0);
-        let [longevity_net, mortality_net] =
-            [LONGEVITY_FACTOR, MORTALITY_FACTOR].map(|factor| value(factor) - unstressed);
+    pub(super) fn add_policy(&mut self, weights: &[f64], best: impl Iterator<Item = f64>) {
+        // One pass, in which the three chains of products overlap.
+        let (mut alive, mut longevity_net, mut mortality_net) = ([1.0; 3], 0.0, 0.0);
+        for (weight, q) in weights[1..].iter().zip(best) {
+            alive[0] *= 1.0 - q;
+            alive[1] *= 1.0 - stressed(q, LONGEVITY_FACTOR);
+            alive[2] *= 1.0 - stressed(q, MORTALITY_FACTOR);
+            longevity_net += weight * (alive[1] - alive[0]);
+            mortality_net += weight * (alive[2] - alive[0]);
+        }
         let [longevity, mortality] = [longevity_net, mortality_net].map(|loss| larger(loss, 0.0));
         *self = *self + Self { longevity, mortality, longevity_net, mortality_net };
     }
