@@ -1,16 +1,11 @@
 //! Sample moments, the regression line and quantiles.
 
-use super::linear::{dot, sum};
+use super::linear::sum;
 use crate::{Error, Place, check};
 
 /// The mean; NaN of no values.
 pub(crate) fn mean(values: &[f64]) -> f64 {
     sum(values) / values.len() as f64
-}
-
-/// The mean under weights that need not sum to 1.
-pub(crate) fn weighted_mean(values: &[f64], weights: &[f64]) -> f64 {
-    dot(values, weights) / sum(weights)
 }
 
 /// The sample variance, with divisor `n - 1`; NaN of fewer than two values.

@@ -2,6 +2,7 @@
 
 use super::Problem;
 use crate::numerics::linear::{add_scaled, scale};
+use crate::numerics::real::{larger, smaller};
 use crate::workspace::Workspace;
 use crate::{Error, Place, check};
 
@@ -156,9 +157,5 @@ impl<'a> Stepper<'a> {
 
 /// The factor by which to change a step whose error was this multiple of the tolerance.
 fn growth(error: f64) -> f64 {
-    match 0.9 * libm::pow(error, -0.2) {
-        factor if factor > 5.0 => 5.0,
-        factor if factor < 0.2 => 0.2,
-        factor => factor,
-    }
+    smaller(larger(0.9 * libm::pow(error, -0.2), 0.2), 5.0)
 }

@@ -73,15 +73,6 @@ pub(crate) fn mean_decay(x: f64) -> f64 {
     if x == 0.0 { 1.0 } else { -libm::expm1(-x) / x }
 }
 
-/// `(exp(-x) - 1 + x) / x²`; 1/2 at 0.
-pub(crate) fn decay_remainder(x: f64) -> f64 {
-    if x.abs() < 0.5 {
-        0.5 * (3..=16).rev().fold(1.0, |rest, k| 1.0 - x * rest / f64::from(k))
-    } else {
-        (1.0 - mean_decay(x)) / x
-    }
-}
-
 /// `ln(1 + x) / x`; 1 at 0.
 #[inline]
 pub(crate) fn log1p_ratio(x: f64) -> f64 {

@@ -45,21 +45,6 @@ fn normal_distribution() {
 #[test]
 fn ratios_keep_their_digits_near_zero() {
     check(mean_decay, 1e-15, &[(-3.0, 6.361845641062556), (1e-12, 0.9999999999995), (40.0, 0.025)]);
-    check(
-        decay_remainder,
-        2e-15,
-        &[
-            (-0.9, 0.6908680384653699),
-            (-0.49, 0.5927372759491002),
-            (-0.24, 0.5425199708577203),
-            (-1e-09, 0.5000000001666667),
-            (0.0001, 0.49998333374999165),
-            (0.24, 0.46228925462766335),
-            (0.26, 0.4593429852598563),
-            (0.51, 0.42481960327668566),
-            (30.0, 0.032222222222222326),
-        ],
-    );
     check(log1p_ratio, 1e-15, &[(-0.5, 1.3862943611198906), (1e-12, 0.9999999999995)]);
     check(
         log1p_remainder,
@@ -144,7 +129,7 @@ fn ends_of_the_domains() {
     assert!([-0.1, 1.1, f64::NAN].map(normal_quantile).iter().all(|x| x.is_nan()));
     assert!((normal_quantile(5e-324) + 38.467).abs() < 0.02);
     assert_eq!([mean_decay(0.0), log1p_ratio(0.0)], [1.0; 2]);
-    assert_eq!([decay_remainder(0.0), log1p_remainder(0.0)], [0.5; 2]);
+    assert_eq!(log1p_remainder(0.0), 0.5);
     assert_eq!([0.0, 1e300, f64::INFINITY].map(|x| chi_square_tail(x, 40.0)), [1.0, 0.0, 0.0]);
     assert_eq!(student_two_sided(f64::INFINITY, 3.0), 0.0);
 }
