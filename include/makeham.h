@@ -504,6 +504,108 @@ extern "C" {
 #define MKH_TREND_GAP_EXTRAPOLATED 4
 
 /*
+ Key: which model `mkh_calendar_fit` fits.
+ */
+#define MKH_CALENDAR_VARIANT 501
+
+/*
+ Value of `MKH_CALENDAR_VARIANT` (default): the calendar-year model.
+ */
+#define MKH_CALENDAR_VARIANT_CALENDAR 0
+
+/*
+ Value of `MKH_CALENDAR_VARIANT`: its benchmark, a Gaussian hazard for each cohort.
+ */
+#define MKH_CALENDAR_VARIANT_COHORT 1
+
+/*
+ Key: the form of the covariance by age.
+ */
+#define MKH_CALENDAR_KERNEL 502
+
+/*
+ Value of `MKH_CALENDAR_KERNEL` (default): the form that suits the published parameters.
+ */
+#define MKH_CALENDAR_KERNEL_ELEMENTWISE 0
+
+/*
+ Value of `MKH_CALENDAR_KERNEL`: the Gram matrix of the loadings, as the paper words it.
+ */
+#define MKH_CALENDAR_KERNEL_GRAM 1
+
+/*
+ Key: the filter behind the likelihood.
+ */
+#define MKH_CALENDAR_FILTER 503
+
+/*
+ Value of `MKH_CALENDAR_FILTER` (default): the exact Kalman filter.
+ */
+#define MKH_CALENDAR_FILTER_EXACT 0
+
+/*
+ Value of `MKH_CALENDAR_FILTER`: the paper's, which takes last year's factor as known.
+ */
+#define MKH_CALENDAR_FILTER_PAPER 1
+
+/*
+ Key: the speed of the longevity factor, held fixed since yearly data cannot identify it
+ (default 20).
+ */
+#define MKH_CALENDAR_ALPHA 504
+
+/*
+ Key: the limit of the factor's trend, held fixed for the same reason (default 0).
+ */
+#define MKH_CALENDAR_THETA_BAR 505
+
+/*
+ Key: whether jumps are fitted: 0 or 1 (default).
+ */
+#define MKH_CALENDAR_JUMPS 506
+
+/*
+ Key: the quantile of the factor's yearly moves above which they are jumps (default 0.94).
+ */
+#define MKH_CALENDAR_JUMP_LEVEL 507
+
+/*
+ Key: whether the rate of age x holds at x + 1/2 (1) or, as in the paper, at x (0, the default).
+ */
+#define MKH_CALENDAR_MID_AGE 508
+
+/*
+ Key: the form of the baseline.
+ */
+#define MKH_CALENDAR_BASELINE 509
+
+/*
+ Value of `MKH_CALENDAR_BASELINE` (default): Gompertz-Makeham.
+ */
+#define MKH_CALENDAR_BASELINE_MAKEHAM 0
+
+/*
+ Value of `MKH_CALENDAR_BASELINE`: a multiple of each age's mean rate.
+ */
+#define MKH_CALENDAR_BASELINE_MEAN_RATES 1
+
+/*
+ Key, repeated for each age from `first_age`: the baseline is a multiple of these death rates,
+ whatever `MKH_CALENDAR_BASELINE` says.
+ */
+#define MKH_CALENDAR_BASELINE_RATE 510
+
+/*
+ The doubles in the `parameters` of `mkh_calendar_pack`.
+ */
+#define MKH_CALENDAR_PARAMETERS_LEN 14
+
+/*
+ Enough doubles for the `model` of `mkh_calendar_pack`.
+ */
+#define MKH_CALENDAR_PACKED_LEN 400
+
+/*
  Setting: 1 for the collapsed filter, which is faster when the series far outnumber the states
  and needs noise variances above 0. The results are the same, to rounding.
  */
@@ -1107,6 +1209,400 @@ int32_t mkh_trend_table(const double *model,
                         int32_t probabilities_len,
                         char *message,
                         int32_t message_len);
+
+/*
+ The closed-form `value` of 1 at the end of each of `term` years to a life aged `age`.
+
+ `rate` is annual effective interest. `mkh_calendar_workspace_len` gives the workspace.
+ */
+int32_t mkh_calendar_annuity(const double *model,
+                             int32_t model_len,
+                             double age,
+                             int32_t term,
+                             double rate,
+                             double *value,
+                             double *workspace,
+                             int32_t workspace_len,
+                             char *message,
+                             int32_t message_len);
+
+/*
+ The workspace of `mkh_calendar_future_values` and `mkh_calendar_value_at_risk`.
+ */
+int32_t mkh_calendar_future_values_workspace_len(const double *model,
+                                                 int32_t model_len,
+                                                 double age,
+                                                 int32_t term,
+                                                 double rate,
+                                                 int32_t years,
+                                                 int32_t paths,
+                                                 int32_t *workspace_len,
+                                                 char *message,
+                                                 int32_t message_len);
+
+/*
+ What remains of the annuity of `mkh_calendar_annuity`, given survival, in each coming year.
+
+ `values` has a row for the end of each of so many `years`, fewer than `term`, and a column for each
+ of `paths` paths from `first_path`. `negative_paths` counts those with a negative death rate; they
+ are kept.
+ */
+int32_t mkh_calendar_future_values(const double *model,
+                                   int32_t model_len,
+                                   double age,
+                                   int32_t term,
+                                   double rate,
+                                   int32_t years,
+                                   double seed,
+                                   double first_path,
+                                   int32_t paths,
+                                   double *values,
+                                   int32_t values_len,
+                                   int32_t *negative_paths,
+                                   double *workspace,
+                                   int32_t workspace_len,
+                                   char *message,
+                                   int32_t message_len);
+
+/*
+ The spread of `mkh_calendar_future_values` over the first `paths` paths, at a `level` such as 0.99.
+
+ `summary` has a row of 4 for each of the `years`: the quantile at 1 - `level`, the mean, the
+ quantile at `level`, and the relative value at risk, which is that quantile over the mean, less 1.
+ `mkh_calendar_future_values_workspace_len` gives the workspace.
+ */
+int32_t mkh_calendar_value_at_risk(const double *model,
+                                   int32_t model_len,
+                                   double age,
+                                   int32_t term,
+                                   double rate,
+                                   int32_t years,
+                                   double seed,
+                                   int32_t paths,
+                                   double level,
+                                   double *summary,
+                                   int32_t summary_len,
+                                   int32_t *negative_paths,
+                                   double *workspace,
+                                   int32_t workspace_len,
+                                   char *message,
+                                   int32_t message_len);
+
+/*
+ The chance of surviving `term` years under the hazard a + l(t), where l starts at `lambda0` and
+ dl = kappa l dt + sigma dW.
+ */
+int32_t mkh_calendar_cohort_survival(double a,
+                                     double lambda0,
+                                     double kappa,
+                                     double sigma,
+                                     double term,
+                                     double *survival,
+                                     char *message,
+                                     int32_t message_len);
+
+/*
+ The workspace of `mkh_calendar_cohort_fit`.
+ */
+int32_t mkh_calendar_cohort_fit_workspace_len(const double *survival,
+                                              int32_t survival_len,
+                                              int32_t *workspace_len,
+                                              char *message,
+                                              int32_t message_len);
+
+/*
+ The parameters of `mkh_calendar_cohort_survival` that are nearest, in squares, to a cohort's
+ `survival` after 1, 2, 3 and more years.
+ */
+int32_t mkh_calendar_cohort_fit(const double *survival,
+                                int32_t survival_len,
+                                double *a,
+                                double *lambda0,
+                                double *kappa,
+                                double *sigma,
+                                double *workspace,
+                                int32_t workspace_len,
+                                char *message,
+                                int32_t message_len);
+
+/*
+ The lengths of the `model` and the `workspace` of `mkh_calendar_fit`.
+ */
+int32_t mkh_calendar_fit_workspace_len(int32_t first_age,
+                                       int32_t last_age,
+                                       int32_t first_year,
+                                       int32_t last_year,
+                                       const double *settings,
+                                       int32_t settings_len,
+                                       int32_t *model_len,
+                                       int32_t *workspace_len,
+                                       char *message,
+                                       int32_t message_len);
+
+/*
+ Fits the calendar-year model from a cold start, with `alpha`, `theta_bar` and `theta0` fixed.
+
+ Deaths and exposures are smoothed at the oldest ages, as by `mkh_smooth_old_ages`; rates are taken
+ as they are. No other cell may be missing. Settings: every `MKH_CALENDAR_` key.
+ */
+int32_t mkh_calendar_fit(const double *deaths,
+                         int32_t deaths_len,
+                         const double *exposures,
+                         int32_t exposures_len,
+                         int32_t first_age,
+                         int32_t last_age,
+                         int32_t first_year,
+                         int32_t last_year,
+                         const double *settings,
+                         int32_t settings_len,
+                         double *model,
+                         int32_t model_len,
+                         double *workspace,
+                         int32_t workspace_len,
+                         char *message,
+                         int32_t message_len);
+
+/*
+ Makes a calendar-year `model` of given parameters: published ones, or those of a pricing measure.
+
+ `parameters` holds kappa, a, b, c, sigma0, sigma1, sigma2, alpha, nu, theta0, theta_bar, gamma,
+ lambda and rho. A `baseline` that is not empty gives its values from `first_age`, and a, b and c
+ are ignored. `rates`, from `first_age`, and `theta` are the state in `last_year`; time runs from
+ `first_year`. `model` needs `MKH_CALENDAR_PACKED_LEN` doubles. Settings: `MKH_CALENDAR_KERNEL`
+ and `MKH_CALENDAR_MID_AGE`.
+ */
+int32_t mkh_calendar_pack(const double *parameters,
+                          int32_t parameters_len,
+                          const double *baseline,
+                          int32_t baseline_len,
+                          const double *rates,
+                          int32_t rates_len,
+                          double theta,
+                          int32_t first_age,
+                          int32_t first_year,
+                          int32_t last_year,
+                          const double *settings,
+                          int32_t settings_len,
+                          double *model,
+                          int32_t model_len,
+                          char *message,
+                          int32_t message_len);
+
+/*
+ The workspace of `mkh_calendar_filter`.
+ */
+int32_t mkh_calendar_filter_workspace_len(const double *model,
+                                          int32_t model_len,
+                                          int32_t first_age,
+                                          int32_t last_age,
+                                          int32_t first_year,
+                                          int32_t last_year,
+                                          int32_t *workspace_len,
+                                          char *message,
+                                          int32_t message_len);
+
+/*
+ Filters the longevity factor from data, under the parameters of a calendar-year `model`.
+
+ Returned: the factor `theta` and its `variance`, one for each year, and the `loglik` without
+ jumps, given the first year. Settings: `MKH_CALENDAR_FILTER`.
+ */
+int32_t mkh_calendar_filter(const double *model,
+                            int32_t model_len,
+                            const double *deaths,
+                            int32_t deaths_len,
+                            const double *exposures,
+                            int32_t exposures_len,
+                            int32_t first_age,
+                            int32_t last_age,
+                            int32_t first_year,
+                            int32_t last_year,
+                            const double *settings,
+                            int32_t settings_len,
+                            double *theta,
+                            int32_t theta_len,
+                            double *variance,
+                            int32_t variance_len,
+                            double *loglik,
+                            double *workspace,
+                            int32_t workspace_len,
+                            char *message,
+                            int32_t message_len);
+
+/*
+ The workspace of `mkh_calendar_jumps`.
+ */
+int32_t mkh_calendar_jumps_workspace_len(const double *theta,
+                                         int32_t theta_len,
+                                         int32_t *workspace_len,
+                                         char *message,
+                                         int32_t message_len);
+
+/*
+ Counts as jumps the yearly rises of a filtered `theta` above their quantile at `level`.
+
+ Returned: their yearly `frequency` (lambda), the reciprocal `rho` of their mean size, and the
+ `threshold`.
+ */
+int32_t mkh_calendar_jumps(const double *theta,
+                           int32_t theta_len,
+                           double level,
+                           double *frequency,
+                           double *rho,
+                           double *threshold,
+                           double *workspace,
+                           int32_t workspace_len,
+                           char *message,
+                           int32_t message_len);
+
+/*
+ The workspace of `mkh_smooth_old_ages`.
+ */
+int32_t mkh_smooth_old_ages_workspace_len(int32_t first_age,
+                                          int32_t last_age,
+                                          int32_t first_year,
+                                          int32_t last_year,
+                                          int32_t *workspace_len,
+                                          char *message,
+                                          int32_t message_len);
+
+/*
+ Central death rates, smoothed at the oldest ages as in the Human Mortality Database's life tables.
+
+ Each year, a Kannisto curve fitted to the ages from 80 replaces the raw rates from the first age
+ between 80 and 95 with at most 100 `deaths` or `other_deaths`, or else from 95. `other_deaths`,
+ those of the other sex on the same grid, may be empty. `rates` has a cell for each of `deaths`;
+ one that is missing and is not replaced is NaN.
+ */
+int32_t mkh_smooth_old_ages(const double *deaths,
+                            int32_t deaths_len,
+                            const double *exposures,
+                            int32_t exposures_len,
+                            const double *other_deaths,
+                            int32_t other_deaths_len,
+                            int32_t first_age,
+                            int32_t last_age,
+                            int32_t first_year,
+                            int32_t last_year,
+                            double *rates,
+                            int32_t rates_len,
+                            double *workspace,
+                            int32_t workspace_len,
+                            char *message,
+                            int32_t message_len);
+
+/*
+ The workspace of `mkh_calendar_annuity`, `mkh_calendar_moments`, `mkh_calendar_negative_rates`,
+ `mkh_calendar_simulate` and `mkh_calendar_prices_of_risk`.
+ */
+int32_t mkh_calendar_workspace_len(const double *model,
+                                   int32_t model_len,
+                                   int32_t *workspace_len,
+                                   char *message,
+                                   int32_t message_len);
+
+/*
+ The workspace of `mkh_calendar_survival`.
+ */
+int32_t mkh_calendar_survival_workspace_len(const double *model,
+                                            int32_t model_len,
+                                            const double *terms,
+                                            int32_t terms_len,
+                                            int32_t *workspace_len,
+                                            char *message,
+                                            int32_t message_len);
+
+/*
+ The closed-form chance, with jumps, that a life aged `age` survives each of the ascending `terms`.
+
+ Neither need be whole, and no closure is applied. `survival` has the length of `terms`. A term past
+ the age at which the curve turns upwards is refused.
+ */
+int32_t mkh_calendar_survival(const double *model,
+                              int32_t model_len,
+                              double age,
+                              const double *terms,
+                              int32_t terms_len,
+                              double *survival,
+                              int32_t survival_len,
+                              double *workspace,
+                              int32_t workspace_len,
+                              char *message,
+                              int32_t message_len);
+
+/*
+ The `mean` and `covariance`, with jumps, of theta and the death rates after `years`.
+
+ `mean` holds theta, then a rate for each of the model's ages; `covariance` is square in that order.
+ */
+int32_t mkh_calendar_moments(const double *model,
+                             int32_t model_len,
+                             double years,
+                             double *mean,
+                             int32_t mean_len,
+                             double *covariance,
+                             int32_t covariance_len,
+                             double *workspace,
+                             int32_t workspace_len,
+                             char *message,
+                             int32_t message_len);
+
+/*
+ The chance that the death rate is below 0 after `years`, leaving out jumps, which lower it.
+
+ `probabilities` has an entry for each of the model's ages.
+ */
+int32_t mkh_calendar_negative_rates(const double *model,
+                                    int32_t model_len,
+                                    double years,
+                                    double *probabilities,
+                                    int32_t probabilities_len,
+                                    double *workspace,
+                                    int32_t workspace_len,
+                                    char *message,
+                                    int32_t message_len);
+
+/*
+ Draws the exact state at the end of each of so many `years`, on `paths` paths from `first_path`.
+
+ `states` has `paths` times `years` rows, those of a path together. A row holds theta, then a death
+ rate for each of the model's ages.
+ */
+int32_t mkh_calendar_simulate(const double *model,
+                              int32_t model_len,
+                              int32_t years,
+                              double seed,
+                              double first_path,
+                              int32_t paths,
+                              double *states,
+                              int32_t states_len,
+                              double *workspace,
+                              int32_t workspace_len,
+                              char *message,
+                              int32_t message_len);
+
+/*
+ Today's prices of risk that turn `model` into `pricing_model`, with dW^Q = dW + price dt.
+
+ The two may differ in the baseline, the trend and the jumps. Returned: the price of the shock at
+ each of the model's ages (`by_age`, for Cholesky loadings), the length of that vector (`field`),
+ the price of the `longevity` factor's risk, and the pricing measure's lambda and rho over the real
+ ones (`jump_frequency`, `jump_size`).
+ */
+int32_t mkh_calendar_prices_of_risk(const double *model,
+                                    int32_t model_len,
+                                    const double *pricing_model,
+                                    int32_t pricing_model_len,
+                                    double *by_age,
+                                    int32_t by_age_len,
+                                    double *field,
+                                    double *longevity,
+                                    double *jump_frequency,
+                                    double *jump_size,
+                                    double *workspace,
+                                    int32_t workspace_len,
+                                    char *message,
+                                    int32_t message_len);
 
 /*
  The workspace of `mkh_kalman`.
