@@ -429,6 +429,181 @@ extern "C" {
 #define MKH_SUMMATION_WOOLHOUSE_3 2
 
 /*
+ Key: the model (default Lee-Carter). It sets the defaults of the other keys.
+ */
+#define MKH_GAPC_STRUCTURE 200
+
+/*
+ Key: what the predictor stands for (default logit for CBD, M6 and M7, else log).
+ */
+#define MKH_GAPC_LINK 201
+
+/*
+ Key: what a Lee-Carter fit optimises (default the likelihood).
+ */
+#define MKH_GAPC_METHOD 202
+
+/*
+ Key: 1 refits each kappa by Poisson likelihood after least squares (default 0).
+ */
+#define MKH_GAPC_REFIT_KAPPA 203
+
+/*
+ Key: what the exposures count (default central).
+ */
+#define MKH_GAPC_EXPOSURE 204
+
+/*
+ Key: oldest and youngest cohorts that get no weight (default 3 with cohort effects, else 0).
+ */
+#define MKH_GAPC_CLIP 205
+
+/*
+ Key: how many of the last years give the drift and its covariance (default all).
+ */
+#define MKH_GAPC_LOOKBACK 206
+
+/*
+ Key: how cohort effects go on (default integrated for APC and RH, else stationary).
+ */
+#define MKH_GAPC_COHORT_PROCESS 207
+
+/*
+ Key: 1 lets Renshaw-Haberman's cohort effect have a trend; it often diverges (default 0).
+ */
+#define MKH_GAPC_COHORT_TREND 208
+
+/*
+ Key: period terms of Plat's model, 2 or 3 (default 3 if the ages start below 50).
+ */
+#define MKH_GAPC_PLAT_TERMS 209
+
+/*
+ Key: gives each scenario its own bootstrap replicate of this kind (default none).
+ */
+#define MKH_GAPC_PARAMETER_UNCERTAINTY 210
+
+/*
+ Key: a P-spline's segments along age; give both counts or neither (default one in five).
+ */
+#define MKH_GAPC_AGE_SEGMENTS 211
+
+/*
+ Key: a P-spline's segments along years.
+ */
+#define MKH_GAPC_YEAR_SEGMENTS 212
+
+/*
+ Key: a P-spline's penalty along age; give both penalties or neither (default least BIC).
+ */
+#define MKH_GAPC_AGE_LAMBDA 213
+
+/*
+ Key: a P-spline's penalty along years.
+ */
+#define MKH_GAPC_YEAR_LAMBDA 214
+
+/*
+ Value of `MKH_GAPC_STRUCTURE`: Lee-Carter.
+ */
+#define MKH_GAPC_LC 1
+
+/*
+ Value of `MKH_GAPC_STRUCTURE`: Cairns-Blake-Dowd.
+ */
+#define MKH_GAPC_CBD 2
+
+/*
+ Value of `MKH_GAPC_STRUCTURE`: age-period-cohort.
+ */
+#define MKH_GAPC_APC 3
+
+/*
+ Value of `MKH_GAPC_STRUCTURE`: Renshaw-Haberman.
+ */
+#define MKH_GAPC_RH 4
+
+/*
+ Value of `MKH_GAPC_STRUCTURE`: CBD with a cohort effect.
+ */
+#define MKH_GAPC_M6 5
+
+/*
+ Value of `MKH_GAPC_STRUCTURE`: M6 with a quadratic term in age.
+ */
+#define MKH_GAPC_M7 6
+
+/*
+ Value of `MKH_GAPC_STRUCTURE`: Plat's model.
+ */
+#define MKH_GAPC_PLAT 7
+
+/*
+ Value of `MKH_GAPC_STRUCTURE`: two-dimensional P-splines.
+ */
+#define MKH_GAPC_PSPLINE 8
+
+/*
+ Value of `MKH_GAPC_LINK`: the log of the central rate; Poisson deaths.
+ */
+#define MKH_GAPC_LINK_LOG 1
+
+/*
+ Value of `MKH_GAPC_LINK`: the logit of the death probability; binomial deaths.
+ */
+#define MKH_GAPC_LINK_LOGIT 2
+
+/*
+ Value of `MKH_GAPC_METHOD`: the likelihood.
+ */
+#define MKH_GAPC_METHOD_LIKELIHOOD 1
+
+/*
+ Value of `MKH_GAPC_METHOD`: squared errors in the log rates.
+ */
+#define MKH_GAPC_METHOD_LEAST_SQUARES 2
+
+/*
+ Value of `MKH_GAPC_METHOD`: those errors weighted by the deaths.
+ */
+#define MKH_GAPC_METHOD_WILMOTH 3
+
+/*
+ Value of `MKH_GAPC_EXPOSURE`: years lived.
+ */
+#define MKH_GAPC_EXPOSURE_CENTRAL 1
+
+/*
+ Value of `MKH_GAPC_EXPOSURE`: lives at the start of the year.
+ */
+#define MKH_GAPC_EXPOSURE_INITIAL 2
+
+/*
+ Value of `MKH_GAPC_COHORT_PROCESS`: ARIMA(1, 1, 0) with drift.
+ */
+#define MKH_GAPC_COHORT_INTEGRATED 1
+
+/*
+ Value of `MKH_GAPC_COHORT_PROCESS`: AR(2) around a mean.
+ */
+#define MKH_GAPC_COHORT_STATIONARY 2
+
+/*
+ Value of `MKH_GAPC_PARAMETER_UNCERTAINTY`: deaths drawn around the observed ones.
+ */
+#define MKH_GAPC_RESAMPLE_OBSERVED 1
+
+/*
+ Value of `MKH_GAPC_PARAMETER_UNCERTAINTY`: deaths drawn around the fitted ones.
+ */
+#define MKH_GAPC_RESAMPLE_FITTED 2
+
+/*
+ Value of `MKH_GAPC_PARAMETER_UNCERTAINTY`: deviance residuals resampled.
+ */
+#define MKH_GAPC_RESAMPLE_RESIDUAL 3
+
+/*
  Key: the age whose level kappa1 is (default 60).
  */
 #define MKH_TREND_X_CENTER 300
@@ -1053,6 +1228,178 @@ int32_t mkh_law_fit(int32_t source,
                     double *deviance,
                     char *message,
                     int32_t message_len);
+
+/*
+ The lengths of the `model` and the `workspace` of `mkh_gapc_fit`.
+ */
+int32_t mkh_gapc_fit_workspace_len(int32_t first_age,
+                                   int32_t last_age,
+                                   int32_t first_year,
+                                   int32_t last_year,
+                                   const double *settings,
+                                   int32_t settings_len,
+                                   int32_t *model_len,
+                                   int32_t *workspace_len,
+                                   char *message,
+                                   int32_t message_len);
+
+/*
+ Fits Lee-Carter, a relative or P-splines to grids of `deaths` and `exposures`.
+
+ Settings: the `MKH_GAPC_` keys. Returned: the packed `model`, whose scenarios refit it.
+ */
+int32_t mkh_gapc_fit(const double *deaths,
+                     int32_t deaths_len,
+                     const double *exposures,
+                     int32_t exposures_len,
+                     int32_t first_age,
+                     int32_t last_age,
+                     int32_t first_year,
+                     int32_t last_year,
+                     const double *settings,
+                     int32_t settings_len,
+                     double *model,
+                     int32_t model_len,
+                     double *workspace,
+                     int32_t workspace_len,
+                     char *message,
+                     int32_t message_len);
+
+/*
+ The lengths of the `model` and the `workspace` of `mkh_gapc_fit_weighted`.
+ */
+int32_t mkh_gapc_fit_weighted_workspace_len(int32_t first_age,
+                                            int32_t last_age,
+                                            int32_t first_year,
+                                            int32_t last_year,
+                                            const double *cell_weights,
+                                            int32_t cell_weights_len,
+                                            const double *year_weights,
+                                            int32_t year_weights_len,
+                                            const double *settings,
+                                            int32_t settings_len,
+                                            int32_t *model_len,
+                                            int32_t *workspace_len,
+                                            char *message,
+                                            int32_t message_len);
+
+/*
+ As `mkh_gapc_fit`, with a grid of `cell_weights` and one of `year_weights` for each year.
+
+ Either may be empty, for 1 everywhere. The weight of a year is from 0 to 1, and also acts on
+ the projection: the deaths of a year of weight 0 change nothing.
+ */
+int32_t mkh_gapc_fit_weighted(const double *deaths,
+                              int32_t deaths_len,
+                              const double *exposures,
+                              int32_t exposures_len,
+                              int32_t first_age,
+                              int32_t last_age,
+                              int32_t first_year,
+                              int32_t last_year,
+                              const double *cell_weights,
+                              int32_t cell_weights_len,
+                              const double *year_weights,
+                              int32_t year_weights_len,
+                              const double *settings,
+                              int32_t settings_len,
+                              double *model,
+                              int32_t model_len,
+                              double *workspace,
+                              int32_t workspace_len,
+                              char *message,
+                              int32_t message_len);
+
+/*
+ Writes as `text` a model's predictor, then its identifying constraints, a line each.
+
+ 256 bytes are enough.
+ */
+int32_t mkh_gapc_constraints(const double *model,
+                             int32_t model_len,
+                             char *text,
+                             int32_t text_len,
+                             char *message,
+                             int32_t message_len);
+
+/*
+ The lengths of the `residuals` and the `workspace` of `mkh_gapc_residuals`.
+ */
+int32_t mkh_gapc_residuals_workspace_len(const double *model,
+                                         int32_t model_len,
+                                         int32_t *residuals_len,
+                                         int32_t *workspace_len,
+                                         char *message,
+                                         int32_t message_len);
+
+/*
+ The deviance `residuals` of a model, as a grid over its ages and years; NaN without weight.
+ */
+int32_t mkh_gapc_residuals(const double *model,
+                           int32_t model_len,
+                           double *residuals,
+                           int32_t residuals_len,
+                           double *workspace,
+                           int32_t workspace_len,
+                           char *message,
+                           int32_t message_len);
+
+/*
+ The lengths of the `table` and the `workspace` of `mkh_gapc_quantiles`.
+ */
+int32_t mkh_gapc_quantiles_workspace_len(const double *model,
+                                         int32_t model_len,
+                                         int32_t first_year,
+                                         int32_t last_year,
+                                         int32_t *table_len,
+                                         int32_t *workspace_len,
+                                         char *message,
+                                         int32_t message_len);
+
+/*
+ The quantile at `probability` of each one-year death probability, for prediction intervals.
+
+ Returned: `table`, a grid over the model's ages from `first_year` to `last_year`; NaN where the
+ model has no value. It is exact for the model's own processes, given its parameters.
+ */
+int32_t mkh_gapc_quantiles(const double *model,
+                           int32_t model_len,
+                           double probability,
+                           int32_t first_year,
+                           int32_t last_year,
+                           double *table,
+                           int32_t table_len,
+                           double *workspace,
+                           int32_t workspace_len,
+                           char *message,
+                           int32_t message_len);
+
+/*
+ The lengths of the `replicate` and the `workspace` of `mkh_gapc_bootstrap`.
+ */
+int32_t mkh_gapc_bootstrap_workspace_len(const double *model,
+                                         int32_t model_len,
+                                         int32_t *replicate_len,
+                                         int32_t *workspace_len,
+                                         char *message,
+                                         int32_t message_len);
+
+/*
+ Refits a model to redrawn deaths. `resampling` is one of the `MKH_GAPC_RESAMPLE_` constants.
+
+ Returned: `replicate`, a packed model that depends on the `seed` and its `number` alone.
+ */
+int32_t mkh_gapc_bootstrap(const double *model,
+                           int32_t model_len,
+                           int32_t resampling,
+                           double seed,
+                           double number,
+                           double *replicate,
+                           int32_t replicate_len,
+                           double *workspace,
+                           int32_t workspace_len,
+                           char *message,
+                           int32_t message_len);
 
 /*
  The lengths of the `model` and the `workspace` of `mkh_trend_fit`.

@@ -7,8 +7,35 @@ use crate::life::Observations;
 use crate::limits::MAX_SEED;
 use crate::numerics::random::Stream;
 use crate::numerics::roots::find_root;
+use crate::numerics::statistics::{quantile, variance};
 use crate::workspace::Workspace;
 use crate::{Error, check};
+
+/// How far the bootstrap replicates of one quantity scatter.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Spread {
+    /// Their standard deviation.
+    pub standard_error: f64,
+    /// The lower end of the percentile interval.
+    pub lower: f64,
+    /// Its upper end.
+    pub upper: f64,
+}
+
+impl Spread {
+    /// The spread of some `replicates`, which it reorders. The interval holds the share `level`.
+    pub fn of(replicates: &mut [f64], level: f64) -> Result<Self, Error> {
+        check::at_least("replicates", replicates.len(), 2)?;
+        check::each("the replicate", replicates, check::finite)?;
+        let tail = 0.5 * (1.0 - check::probability("the level", level)?);
+        Ok(Self {
+            standard_error: libm::sqrt(variance(replicates)),
+            lower: quantile(replicates, tail)?,
+            upper: quantile(replicates, 1.0 - tail)?,
+        })
+    }
+}
 
 impl GapcModel<'_> {
     /// Doubles of workspace that [`bootstrap`](Self::bootstrap) needs.

@@ -41,6 +41,7 @@ mod spline;
 mod term_model;
 mod terms;
 
+pub use bootstrap::Spread;
 pub use dynamics::Autoregression;
 pub use fitting::{fit, fit_workspace_len, packed_len};
 pub(crate) use fitting::{weighted_lee_carter, weighted_lee_carter_workspace_len};

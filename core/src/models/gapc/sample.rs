@@ -133,6 +133,11 @@ pub struct Statistics {
 }
 
 impl Statistics {
+    /// The deviance for each degree of freedom: near 1 if deaths vary no more than their law says.
+    pub fn dispersion(&self) -> f64 {
+        self.deviance / (self.cells as f64 - self.parameters)
+    }
+
     /// Akaike's criterion: `2 parameters - 2 loglik`.
     pub fn aic(&self) -> f64 {
         2.0 * (self.parameters - self.loglik)

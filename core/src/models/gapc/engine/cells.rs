@@ -61,12 +61,15 @@ impl<'w> Cells<'w> {
             scores: workspace.take(len)?,
             information: workspace.take(len)?,
         };
+        cells.load(sample).map(|()| cells)
+    }
+
+    pub(super) fn load(&mut self, sample: &Sample<'_>) -> Result<(), Error> {
         sample.cells().try_for_each(|(position, cell)| {
-            sample.check_cell(cell).map_err(|error| error.at(cells.place(position)))?;
-            cells.set(position, cell);
+            sample.check_cell(cell).map_err(|error| error.at(self.place(position)))?;
+            self.set(position, cell);
             Ok(())
-        })?;
-        Ok(cells)
+        })
     }
 
     #[inline]
@@ -161,7 +164,7 @@ impl<'w> Cells<'w> {
         }
     }
 
-    /// The cause of a failed fit, if it is that the likelihood is greatest at a rate of 0 or 1.
+    /// The error for a likelihood that is greatest at a rate of 0 or 1, and so has no maximum.
     pub(super) fn vanishing_rate(&self) -> Option<Error> {
         let mut cells = self.information.iter().zip(&*self.targets().sizes);
         let position = cells.position(|(&information, &size)| information < 1e-12 * size)?;

@@ -236,10 +236,10 @@ impl<'w> Estimator<'w> {
         self.finish(settings.refit_kappa, FIT_TOLERANCE).map(|()| parameters)
     }
 
-    /// Makes `β` sum to 1, and moves the mean of each index into `α`. The rates do not change.
+    /// Makes `β` sum to 1, and moves the means of `κ` and `γ` into `α`. The rates do not change.
     fn identify(&mut self) -> Result<(), Error> {
         let shape = self.solver.shape;
-        let Terms { alpha, loadings, kappa, .. } = shape.split_mut(self.parameters);
+        let Terms { alpha, loadings, gamma, kappa } = shape.split_mut(self.parameters);
         if shape.fits_beta() {
             let total = sum(loadings);
             if total.abs() <= 1e-6 * loadings.iter().map(|beta| beta.abs()).sum::<f64>() {
@@ -249,15 +249,13 @@ impl<'w> Estimator<'w> {
             scale(loadings, 1.0 / total);
             scale(kappa, total);
         }
-        let indices = kappa.chunks_exact_mut(shape.years.len()).filter(|_| shape.has_alpha());
-        for (index, loadings) in indices.zip(loadings.chunks_exact(shape.ages.len())) {
-            let known =
-                index.iter().zip(&*self.solver.year_weights).filter(|(_, weight)| **weight > 0.0);
-            let (total, count) =
-                known.fold((0.0, 0.0), |(total, count), (kappa, _)| (total + kappa, count + 1.0));
-            let mean = total / count;
-            index.iter_mut().for_each(|kappa| *kappa -= mean);
-            add_scaled(alpha, mean, loadings);
+        if shape.has_alpha() {
+            let indices = kappa.chunks_exact_mut(shape.years.len());
+            for (index, loadings) in indices.zip(loadings.chunks_exact(shape.ages.len())) {
+                add_scaled(alpha, centre(index, self.solver.year_weights), loadings);
+            }
+            let level = centre(gamma, self.solver.cohort_weights);
+            alpha.iter_mut().for_each(|alpha| *alpha += level);
         }
         Ok(())
     }
@@ -288,6 +286,14 @@ impl<'w> Estimator<'w> {
         };
         Ok((dynamics, cohorts))
     }
+}
+
+/// Takes from `values` the mean of those with weight, and returns it.
+fn centre(values: &mut [f64], weights: &[f64]) -> f64 {
+    let known = values.iter().zip(weights).filter(|(_, weight)| **weight > 0.0);
+    let mean = known.clone().map(|(value, _)| value).sum::<f64>() / known.count().max(1) as f64;
+    values.iter_mut().for_each(|value| *value -= mean);
+    mean
 }
 
 /// Fills the `values` without weight: on straight lines between the others, and at `slope` beyond.

@@ -126,7 +126,8 @@ impl<'w, S: Solver> Fitter<'w, S> {
 
     /// Iterates from the current parameters to the optimum.
     pub(super) fn converge(&mut self, tolerance: f64) -> Result<(), Error> {
-        self.iterate(tolerance).map_err(|error| self.cells.vanishing_rate().unwrap_or(error))
+        let outcome = self.iterate(tolerance);
+        self.cells.vanishing_rate().map_or(outcome, Err)
     }
 
     fn iterate(&mut self, tolerance: f64) -> Result<(), Error> {
@@ -138,8 +139,12 @@ impl<'w, S: Solver> Fitter<'w, S> {
         while iterations < limit {
             iterations += 1;
             let is_fresh = !self.is_factored;
-            if is_fresh {
-                self.factor()?;
+            if is_fresh && let Err(error) = self.factor() {
+                // Curvature that was sound and has become singular is that of a fit running away.
+                if iterations > 10 {
+                    break;
+                }
+                return Err(error);
             }
             let gain = self.find_step()?;
             let is_rounding = is_fresh && gain >= previous_gain && gain <= ROUNDING_FLOOR * scale;

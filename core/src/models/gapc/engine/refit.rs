@@ -48,6 +48,7 @@ impl<'w, S: Solver> Refitter<'w, S> {
         let ages = fitter.cells.ages;
         let years = Span::new(sample.extent().years().last + 1, fitter.cells.years.last);
         let cohorts = Span::new(sample.cohorts.first, sample.cohorts.last + years.len() as i32);
+        fitter.cells.load(&Sample { cohorts, ..*sample })?;
         let new_years = NewYears { years, cohorts, exposures: workspace.take(ages.len())? };
         for (exposure, age) in new_years.exposures.iter_mut().zip(ages.iter()) {
             *exposure = sample.latest_exposure(age);
