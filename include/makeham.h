@@ -429,6 +429,162 @@ extern "C" {
 #define MKH_SUMMATION_WOOLHOUSE_3 2
 
 /*
+ A call spread on the annuity value then quoted for a life aged `age` at maturity.
+ */
+#define MKH_INSTRUMENT_CALL_SPREAD 1
+
+/*
+ A guaranteed annuity option on a pure endowment of a life aged `age` today.
+ */
+#define MKH_INSTRUMENT_ANNUITY_OPTION 2
+
+/*
+ Pays a fixed rate less the death probability at `age` in the year that ends at maturity.
+ */
+#define MKH_INSTRUMENT_Q_FORWARD 3
+
+/*
+ Pays the share still alive of a cohort aged `age` today, less a fixed rate.
+ */
+#define MKH_INSTRUMENT_SURVIVOR_FORWARD 4
+
+/*
+ Pays that share each year, less today's best estimate of it with a premium.
+ */
+#define MKH_INSTRUMENT_SWAP 5
+
+/*
+ Pays that share each year.
+ */
+#define MKH_INSTRUMENT_BOND 6
+
+/*
+ Key: 1 prices without simulation, which needs a forward model with normal shocks (default 0).
+ */
+#define MKH_PRICE_QUADRATURE 901
+
+/*
+ Key: how many paths `mkh_price` draws (default 10,000).
+ */
+#define MKH_PRICE_SCENARIOS 902
+
+/*
+ Key: the seed of the paths (default 1).
+ */
+#define MKH_PRICE_SEED 903
+
+/*
+ Key: the strike from which a spread pays, as a multiple of the reference (default 1.01).
+ */
+#define MKH_PRICE_ATTACHMENT 904
+
+/*
+ Key: the strike from which it pays no more (default 1.05).
+ */
+#define MKH_PRICE_EXHAUSTION 905
+
+/*
+ Key: the level of the index that those multiply (default: its mean).
+ */
+#define MKH_PRICE_REFERENCE 906
+
+/*
+ Key: the most payments of the annuity under a spread or an annuity option (default: for life).
+ */
+#define MKH_PRICE_PAYMENTS 907
+
+/*
+ Key: an annuity option's guaranteed rate or a forward's fixed rate (default: the best estimate),
+ or a swap's premium (default 0).
+ */
+#define MKH_PRICE_FIXED 908
+
+/*
+ Key: the market price of risk of a forward, a swap or a bond, as a yearly Sharpe ratio (default 0).
+ */
+#define MKH_PRICE_OF_RISK 909
+
+/*
+ Key: the speed at which the short rate under an annuity option reverts. It needs all four such keys.
+ */
+#define MKH_PRICE_VASICEK_SPEED 910
+
+/*
+ Key: the level to which it reverts, continuously compounded.
+ */
+#define MKH_PRICE_VASICEK_LEVEL 911
+
+/*
+ Key: its volatility.
+ */
+#define MKH_PRICE_VASICEK_VOLATILITY 912
+
+/*
+ Key: the short rate today.
+ */
+#define MKH_PRICE_VASICEK_SHORT_RATE 913
+
+/*
+ Result: a spread's mean payoff, an annuity option's markup, or any other instrument's present value.
+ */
+#define MKH_PRICE_AT_VALUE 0
+
+/*
+ Result: its standard error; 0 by quadrature.
+ */
+#define MKH_PRICE_AT_STANDARD_ERROR 1
+
+/*
+ Result: the underlying index, rate, floating leg or annuity on today's best estimate.
+ */
+#define MKH_PRICE_AT_BEST_ESTIMATE 2
+
+/*
+ Result: the mean of that, without a price of risk.
+ */
+#define MKH_PRICE_AT_MEAN 3
+
+/*
+ Result: a spread's value, discounted from its expiry.
+ */
+#define MKH_PRICE_AT_PRESENT_VALUE 4
+
+/*
+ Result: the chance that a spread pays anything.
+ */
+#define MKH_PRICE_AT_TRIGGER_PROBABILITY 5
+
+/*
+ Result: the chance that a spread pays in full.
+ */
+#define MKH_PRICE_AT_EXHAUSTION_PROBABILITY 6
+
+/*
+ Result: the yearly annuity that an annuity option guarantees for a sum of 1.
+ */
+#define MKH_PRICE_AT_GUARANTEED_RATE 7
+
+/*
+ Result: an annuity option's markup if mortality were certain.
+ */
+#define MKH_PRICE_AT_RATES_ONLY 8
+
+/*
+ Result: the fixed rate of a forward, or the premium of a swap, at which it is worth nothing.
+ */
+#define MKH_PRICE_AT_FAIR_RATE 9
+
+/*
+ Result: on how many paths the life meets a negative death rate.
+ */
+#define MKH_PRICE_AT_NEGATIVE_PATHS 10
+
+/*
+ How many results a price has.
+ */
+#define MKH_PRICE_RESULTS_LEN 11
+
+/*
  Key: the model (default Lee-Carter). It sets the defaults of the other keys.
  */
 #define MKH_GAPC_STRUCTURE 200
@@ -677,6 +833,146 @@ extern "C" {
  Value of `MKH_TREND_GAP_METHOD` (default): the weighted line through the gap, five years on.
  */
 #define MKH_TREND_GAP_EXTRAPOLATED 4
+
+/*
+ Key: the model that forecasts each window.
+ */
+#define MKH_FORWARD_FORECASTER 401
+
+/*
+ Key: the years of data behind each forecast (default 30).
+ */
+#define MKH_FORWARD_WINDOW 402
+
+/*
+ Key: how many years after its window a forecast starts (default 1).
+ */
+#define MKH_FORWARD_LEAD 403
+
+/*
+ Key: the model that is made of the changes in the forecasts.
+ */
+#define MKH_FORWARD_VARIANT 404
+
+/*
+ Key: the factors of a surface or factor model (default 1).
+ */
+#define MKH_FORWARD_FACTORS 405
+
+/*
+ Key: 1 gives changes their own mean in the likelihood, and not the model's (default 0).
+ */
+#define MKH_FORWARD_FREE_MEAN 406
+
+/*
+ Key: what the likelihood adds to each variance (default: the sum of the eigenvalues left out).
+ */
+#define MKH_FORWARD_RIDGE 407
+
+/*
+ Key: bootstrap samples for the field "standard_errors" (default 0).
+ */
+#define MKH_FORWARD_REPLICATES 408
+
+/*
+ Key: the seed of those samples (default 1).
+ */
+#define MKH_FORWARD_SEED 409
+
+/*
+ Key: tests the changes up to this term for normality and independence (default: no tests).
+ */
+#define MKH_FORWARD_TESTED_TERM 410
+
+/*
+ Key: how shocks reach the state of a hazard model.
+ */
+#define MKH_FORWARD_SHOCKS 411
+
+/*
+ Key: the lower bound of Gamma shocks (default 1).
+ */
+#define MKH_FORWARD_THETA 412
+
+/*
+ Key: the age whose life expectancy a hazard model matches (default 70).
+ */
+#define MKH_FORWARD_CALIBRATION_AGE 413
+
+/*
+ Key: it does so today and after so many years (default 20).
+ */
+#define MKH_FORWARD_CALIBRATION_YEARS 414
+
+/*
+ Key: a hazard model's catastrophes a year (default: it has none).
+ */
+#define MKH_FORWARD_CATASTROPHE_RATE 415
+
+/*
+ Key: the mean force of mortality that a catastrophe adds (default 0).
+ */
+#define MKH_FORWARD_CATASTROPHE_SIZE 416
+
+/*
+ Key: the speed at which that decays, per year (default 0).
+ */
+#define MKH_FORWARD_CATASTROPHE_DECAY 417
+
+/*
+ Key: the force of mortality from catastrophes today (default 0).
+ */
+#define MKH_FORWARD_CATASTROPHE_LEVEL 418
+
+/*
+ Value of `MKH_FORWARD_FORECASTER` (default): Lee-Carter by weighted least squares.
+ */
+#define MKH_FORWARD_FORECASTER_LC 0
+
+/*
+ Value of `MKH_FORWARD_FORECASTER`: Cairns-Blake-Dowd.
+ */
+#define MKH_FORWARD_FORECASTER_CBD 1
+
+/*
+ Value of `MKH_FORWARD_FORECASTER`: P-splines.
+ */
+#define MKH_FORWARD_FORECASTER_PSPLINE 2
+
+/*
+ Value of `MKH_FORWARD_VARIANT` (default): the self-consistent surface model.
+ */
+#define MKH_FORWARD_VARIANT_SURFACE 0
+
+/*
+ Value of `MKH_FORWARD_VARIANT`: the mean change and normal multiples of the leading components.
+ */
+#define MKH_FORWARD_VARIANT_FACTOR 1
+
+/*
+ Value of `MKH_FORWARD_VARIANT`: past changes, drawn at random.
+ */
+#define MKH_FORWARD_VARIANT_BOOTSTRAP 2
+
+/*
+ Value of `MKH_FORWARD_VARIANT`: a Gompertz hazard model, calibrated to the last forecast.
+ */
+#define MKH_FORWARD_VARIANT_HAZARD 3
+
+/*
+ Value of `MKH_FORWARD_SHOCKS` (default): a Brownian motion.
+ */
+#define MKH_FORWARD_SHOCKS_CONTINUOUS 0
+
+/*
+ Value of `MKH_FORWARD_SHOCKS`: one normal shock a year.
+ */
+#define MKH_FORWARD_SHOCKS_NORMAL 1
+
+/*
+ Value of `MKH_FORWARD_SHOCKS`: one Gamma shock a year.
+ */
+#define MKH_FORWARD_SHOCKS_GAMMA 2
 
 /*
  Key: which model `mkh_calendar_fit` fits.
@@ -1230,6 +1526,120 @@ int32_t mkh_law_fit(int32_t source,
                     int32_t message_len);
 
 /*
+ The workspace of `mkh_price`.
+ */
+int32_t mkh_price_workspace_len(const double *model,
+                                int32_t model_len,
+                                int32_t instrument,
+                                int32_t age,
+                                int32_t maturity,
+                                const double *terms,
+                                int32_t terms_len,
+                                const double *settings,
+                                int32_t settings_len,
+                                int32_t *workspace_len,
+                                char *message,
+                                int32_t message_len);
+
+/*
+ Prices an `instrument`, one of the `MKH_INSTRUMENT_` constants, for a notional of 1.
+
+ Those constants say what `age` is. `maturity` is in years; 0 lets a swap or a bond run to the end of
+ the table. Interest is one flat annual rate in `rates`, or spot `rates` at `terms`; an annuity
+ option takes neither. `settings` takes the `MKH_PRICE_` keys that suit the instrument, the discount
+ keys, and the keys of any model. `results` has `MKH_PRICE_RESULTS_LEN` entries, placed by the
+ `MKH_PRICE_AT_` constants; one that the instrument does not have is NaN.
+ */
+int32_t mkh_price(const double *model,
+                  int32_t model_len,
+                  int32_t instrument,
+                  int32_t age,
+                  int32_t maturity,
+                  const double *terms,
+                  int32_t terms_len,
+                  const double *rates,
+                  int32_t rates_len,
+                  const double *settings,
+                  int32_t settings_len,
+                  double *results,
+                  int32_t results_len,
+                  double *workspace,
+                  int32_t workspace_len,
+                  char *message,
+                  int32_t message_len);
+
+/*
+ The lengths of the `outcomes` of so many `paths`, and of the workspace of `mkh_price_outcomes`.
+
+ With `paths` 0 it gives the workspace of `mkh_price_from_outcomes`.
+ */
+int32_t mkh_price_outcomes_workspace_len(const double *model,
+                                         int32_t model_len,
+                                         int32_t instrument,
+                                         int32_t age,
+                                         int32_t maturity,
+                                         const double *terms,
+                                         int32_t terms_len,
+                                         int32_t paths,
+                                         const double *settings,
+                                         int32_t settings_len,
+                                         int32_t *outcomes_len,
+                                         int32_t *workspace_len,
+                                         char *message,
+                                         int32_t message_len);
+
+/*
+ Draws so many `paths`, numbered from `first_path`, of a simulation that `mkh_price` would run.
+
+ Returned: their `outcomes`, and on how many the life meets a negative death rate (`negative_paths`).
+ The outcomes of all paths, in order, give `mkh_price_from_outcomes` the same bits however they were split.
+ */
+int32_t mkh_price_outcomes(const double *model,
+                           int32_t model_len,
+                           int32_t instrument,
+                           int32_t age,
+                           int32_t maturity,
+                           const double *terms,
+                           int32_t terms_len,
+                           const double *rates,
+                           int32_t rates_len,
+                           double first_path,
+                           int32_t paths,
+                           const double *settings,
+                           int32_t settings_len,
+                           double *outcomes,
+                           int32_t outcomes_len,
+                           int32_t *negative_paths,
+                           double *workspace,
+                           int32_t workspace_len,
+                           char *message,
+                           int32_t message_len);
+
+/*
+ The `results` of `mkh_price` from the `outcomes` of `mkh_price_outcomes`, whose query gives the
+ workspace. The count of negative paths is NaN.
+ */
+int32_t mkh_price_from_outcomes(const double *model,
+                                int32_t model_len,
+                                int32_t instrument,
+                                int32_t age,
+                                int32_t maturity,
+                                const double *terms,
+                                int32_t terms_len,
+                                const double *rates,
+                                int32_t rates_len,
+                                const double *outcomes,
+                                int32_t outcomes_len,
+                                const double *settings,
+                                int32_t settings_len,
+                                double *results,
+                                int32_t results_len,
+                                double *workspace,
+                                int32_t workspace_len,
+                                char *message,
+                                int32_t message_len);
+
+/*
  The lengths of the `model` and the `workspace` of `mkh_gapc_fit`.
  */
 int32_t mkh_gapc_fit_workspace_len(int32_t first_age,
@@ -1556,6 +1966,191 @@ int32_t mkh_trend_table(const double *model,
                         int32_t probabilities_len,
                         char *message,
                         int32_t message_len);
+
+/*
+ The lengths of the `model` and the `workspace` of `mkh_forward_fit`.
+ */
+int32_t mkh_forward_fit_workspace_len(int32_t first_age,
+                                      int32_t last_age,
+                                      int32_t first_year,
+                                      int32_t last_year,
+                                      const double *settings,
+                                      int32_t settings_len,
+                                      int32_t *model_len,
+                                      int32_t *workspace_len,
+                                      char *message,
+                                      int32_t message_len);
+
+/*
+ Forecasts from each rolling window of `deaths` and central `exposures`, and fits a forward model
+ to the changes in those forecasts.
+
+ `settings` takes the `MKH_FORWARD_` keys.
+ */
+int32_t mkh_forward_fit(const double *deaths,
+                        int32_t deaths_len,
+                        const double *exposures,
+                        int32_t exposures_len,
+                        int32_t first_age,
+                        int32_t last_age,
+                        int32_t first_year,
+                        int32_t last_year,
+                        const double *settings,
+                        int32_t settings_len,
+                        double *model,
+                        int32_t model_len,
+                        double *workspace,
+                        int32_t workspace_len,
+                        char *message,
+                        int32_t message_len);
+
+/*
+ The lengths of the `model` and the `workspace` of `mkh_forward_fit_tables`.
+ */
+int32_t mkh_forward_fit_tables_workspace_len(int32_t first_age,
+                                             int32_t last_age,
+                                             int32_t first_year,
+                                             int32_t last_year,
+                                             int32_t table_years,
+                                             const double *settings,
+                                             int32_t settings_len,
+                                             int32_t *model_len,
+                                             int32_t *workspace_len,
+                                             char *message,
+                                             int32_t message_len);
+
+/*
+ Fits a forward model to the changes in a series of generational tables.
+
+ `hazards` holds a table of `-ln(1 - q)` for each year from `first_year` to `last_year`. Each is a
+ grid of the ages by the `table_years` years after the one in which it was made. Past those, and at
+ a NaN, each age keeps its latest yearly change in proportion. `settings` takes the `MKH_FORWARD_`
+ keys but the forecaster, the window and the lead.
+ */
+int32_t mkh_forward_fit_tables(const double *hazards,
+                               int32_t hazards_len,
+                               int32_t first_age,
+                               int32_t last_age,
+                               int32_t first_year,
+                               int32_t last_year,
+                               int32_t table_years,
+                               const double *settings,
+                               int32_t settings_len,
+                               double *model,
+                               int32_t model_len,
+                               double *workspace,
+                               int32_t workspace_len,
+                               char *message,
+                               int32_t message_len);
+
+/*
+ The lengths of the `model` and the `workspace` of `mkh_forward_surface`.
+ */
+int32_t mkh_forward_surface_workspace_len(const double *hazards,
+                                          int32_t hazards_len,
+                                          int32_t *model_len,
+                                          int32_t *workspace_len,
+                                          char *message,
+                                          int32_t message_len);
+
+/*
+ Makes the self-consistent surface model on top of any table.
+
+ `hazards` is a grid of `-ln(1 - q)` for one or more years after `last_year`. Past its end, and at
+ a NaN, each age keeps its latest yearly change in proportion. `factors` holds k, c, r, a and b for
+ each of up to three factors.
+ */
+int32_t mkh_forward_surface(const double *hazards,
+                            int32_t hazards_len,
+                            const double *factors,
+                            int32_t factors_len,
+                            int32_t first_age,
+                            int32_t last_age,
+                            int32_t last_year,
+                            double *model,
+                            int32_t model_len,
+                            double *workspace,
+                            int32_t workspace_len,
+                            char *message,
+                            int32_t message_len);
+
+/*
+ The length of the `model` of `mkh_forward_hazard`.
+ */
+int32_t mkh_forward_hazard_model_len(int32_t *model_len, char *message, int32_t message_len);
+
+/*
+ Makes a Gompertz hazard model, whose today is the end of `last_year`.
+
+ `parameters` holds k, c, r, a, b, d, Z1 and Z2. `expectancies` is empty, or holds two curtate life
+ expectancies to the end of `last_age`, today's and the mean of a later one, to which d and Z2 are
+ then calibrated. `settings` takes the `MKH_FORWARD_` keys of shocks, calibration and catastrophes.
+ */
+int32_t mkh_forward_hazard(const double *parameters,
+                           int32_t parameters_len,
+                           const double *expectancies,
+                           int32_t expectancies_len,
+                           int32_t first_age,
+                           int32_t last_age,
+                           int32_t last_year,
+                           const double *settings,
+                           int32_t settings_len,
+                           double *model,
+                           int32_t model_len,
+                           char *message,
+                           int32_t message_len);
+
+/*
+ The length of the `model` of `mkh_dahl_moller`.
+ */
+int32_t mkh_dahl_moller_model_len(int32_t *model_len, char *message, int32_t message_len);
+
+/*
+ Makes the model of Dahl and Moller, whose today is the end of `last_year`.
+
+ `parameters` holds alpha, beta, c, delta, gamma and sigma, for the force of mortality
+ `(alpha + beta c^x) y`, where `dy = delta (exp(-gamma t) - y) dt + sigma sqrt(y) dW` from 1.
+ */
+int32_t mkh_dahl_moller(const double *parameters,
+                        int32_t parameters_len,
+                        int32_t first_age,
+                        int32_t last_age,
+                        int32_t last_year,
+                        double *model,
+                        int32_t model_len,
+                        char *message,
+                        int32_t message_len);
+
+/*
+ The lengths of the `exponents` and the `workspace` of `mkh_forward_quoted_curve`.
+ */
+int32_t mkh_forward_quoted_curve_workspace_len(const double *model,
+                                               int32_t model_len,
+                                               int32_t years,
+                                               int32_t terms,
+                                               int32_t *exponents_len,
+                                               int32_t *workspace_len,
+                                               char *message,
+                                               int32_t message_len);
+
+/*
+ The survival curve that will be quoted in so many `years` for a life then aged `age`.
+
+ `exponents` receives a row for each of `terms` years: A, then a B for each entry of the state, such
+ that the logarithm of survival is `A + B . state`. The state is Z1 and Z2 of each factor, then the
+ level of any catastrophe; or Dahl and Moller's y.
+ */
+int32_t mkh_forward_quoted_curve(const double *model,
+                                 int32_t model_len,
+                                 int32_t age,
+                                 int32_t years,
+                                 int32_t terms,
+                                 double *exponents,
+                                 int32_t exponents_len,
+                                 double *workspace,
+                                 int32_t workspace_len,
+                                 char *message,
+                                 int32_t message_len);
 
 /*
  The closed-form `value` of 1 at the end of each of `term` years to a life aged `age`.

@@ -7,6 +7,7 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use makeham::models::packed::Packed;
 use serde_json::{Value, json};
 
+use crate::families::forward::given;
 use crate::families::{self, Fit, Job, ModelChoice, laws};
 use crate::input::{DataArguments, Dataset};
 use crate::output::{Output, fixed};
@@ -38,7 +39,8 @@ impl Arguments {
     pub(crate) fn run(&self) -> Result<Output> {
         let Some(choice) = families::models().into_iter().find(|choice| choice.name == self.model)
         else {
-            return laws::run(&self.model, &self.matches);
+            return given::run(&self.model, &self.matches)
+                .unwrap_or_else(|| laws::run(&self.model, &self.matches));
         };
         let common = Common::from_arg_matches(&self.matches)?;
         let data = common.data.read()?;
@@ -110,7 +112,7 @@ impl Args for Arguments {
                 .after_help(example(choice.name))
         });
         command
-            .subcommands(models.chain(laws::commands()))
+            .subcommands(models.chain(given::commands()).chain(laws::commands()))
             .subcommand_required(true)
             .arg_required_else_help(true)
             .disable_help_subcommand(true)

@@ -3,7 +3,7 @@
 mod affine;
 mod calendar;
 mod deaths_curve;
-mod forward;
+pub(crate) mod forward;
 mod gapc;
 mod job;
 pub(crate) mod laws;
