@@ -141,6 +141,9 @@ pub(super) fn read_series(
 ) -> Result<(Series, Option<Series>)> {
     let numerator_of = |table: &Tabulation| table.first_of(&[Deaths, Rate]);
     let tables = match <[Tabulation; 2]>::try_from(tables) {
+        Ok(pair) if pair.iter().all(Tabulation::is_unnamed) => {
+            return read_unnamed_pair(pair, sex, notes);
+        }
         Ok(mut pair) => {
             if numerator_of(&pair[0]).is_none() {
                 pair.swap(0, 1);
@@ -194,6 +197,33 @@ pub(super) fn read_series(
         ));
     }
     Ok((rates, None))
+}
+
+/// Deaths and exposures with no title to say which is which: there are far fewer deaths.
+fn read_unnamed_pair(
+    [one, other]: [Tabulation; 2],
+    sex: Option<Sex>,
+    notes: &mut Vec<String>,
+) -> Result<(Series, Option<Series>)> {
+    let ([mut deaths], [mut exposures]) =
+        (one.read([None], sex, notes)?, other.read([None], sex, notes)?);
+    let total = |series: &Series| {
+        series.cells.values().map(|cell| cell.value).filter(|v| !v.is_nan()).sum::<f64>()
+    };
+    if total(&deaths) > total(&exposures) {
+        std::mem::swap(&mut deaths, &mut exposures);
+    }
+    let (smaller, larger) = (&deaths.name, &exposures.name);
+    ensure!(
+        total(&deaths) < total(&exposures) / 2.0
+            && deaths.cells.values().any(|cell| cell.value > 7.0),
+        "{smaller} and {larger} do not look like deaths and exposures; if they are, say so in their titles or names"
+    );
+    notes.push(format!(
+        "{smaller} has the smaller numbers, so it was read as deaths and {larger} as exposures."
+    ));
+    (deaths.quantity, exposures.quantity) = (Some(Deaths), Some(Exposure));
+    Ok((deaths, Some(exposures)))
 }
 
 /// Deaths and central exposures by calendar year.

@@ -182,6 +182,15 @@ impl fmt::Display for Quantity {
 /// hyphens and underscores. It allocates nothing, since books call it for every row.
 #[inline]
 pub(super) fn look_up<T: Copy>(meanings: &[(T, &str)], name: &str) -> Option<T> {
+    // The first name of each list, spelt just so, is by far the most common.
+    let is_first = |names: &str| {
+        names.as_bytes().get(name.len()).is_none_or(|&next| next == b' ')
+            && names.starts_with(name)
+            && !name.bytes().any(|byte| byte == b' ')
+    };
+    if let Some(&(meaning, _)) = meanings.iter().find(|(_, names)| is_first(names)) {
+        return Some(meaning);
+    }
     let mut buffer = [0; 32];
     let mut length = 0;
     for byte in name.bytes().filter(|byte| !matches!(byte, b' ' | b'-' | b'_')) {
@@ -189,14 +198,8 @@ pub(super) fn look_up<T: Copy>(meanings: &[(T, &str)], name: &str) -> Option<T> 
         length += 1;
     }
     let name = buffer.get(..length).filter(|name| !name.is_empty())?;
-    let opens = |names: &str| {
-        names.as_bytes().get(length).is_none_or(|&next| next == b' ')
-            && names.as_bytes().starts_with(name)
-    };
     let has = |names: &str| names.as_bytes().split(|&byte| byte == b' ').any(|known| known == name);
-    // The first name of each list is the usual one.
-    let usual = meanings.iter().find(|(_, names)| opens(names));
-    usual.or_else(|| meanings.iter().find(|(_, names)| has(names))).map(|&(meaning, _)| meaning)
+    meanings.iter().find(|(_, names)| has(names)).map(|&(meaning, _)| meaning)
 }
 
 /// The runs of letters and digits, in lower case.

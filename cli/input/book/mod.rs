@@ -5,7 +5,7 @@ mod columns;
 use std::fmt::Display;
 use std::path::Path;
 
-use anyhow::{Error, Result, anyhow, ensure};
+use anyhow::{Error, Result, anyhow, bail, ensure};
 use makeham::life::{Kind, Status, Timing};
 use makeham::limits::{MAX_AGE, MAX_POLICIES};
 
@@ -69,8 +69,18 @@ impl Book {
     /// Reads up to the header. Birth dates become exact ages at `valuation_date`.
     pub fn open(path: &Path, valuation_date: Option<Date>, options: &FileOptions) -> Result<Self> {
         let needs = "the columns age (or birth_date) and amount";
-        let rows = Rows::only(&Source::tables(path, options)?, options, needs, Columns::is_header)?;
+        let mut rows =
+            Rows::only(&Source::tables(path, options)?, options, needs, Columns::is_header)?;
         let columns = Columns::of(&rows)?;
+        rows.text_columns.extend(
+            [Field::Id, Field::Population].into_iter().filter_map(|field| columns.index(field)),
+        );
+        if let Some(line) = rows.line_beyond(MAX_POLICIES)? {
+            bail!(
+                "{}, line {line}: the book passes the limit of 10 million policies",
+                rows.source.name
+            );
+        }
         Ok(Self { rows, columns, valuation_date, count: 0, first_remark: None })
     }
 
@@ -101,9 +111,7 @@ impl Book {
             self.first_remark.get_or_insert(self.rows.line());
         }
         self.count += 1;
-        if self.count > MAX_POLICIES {
-            return Err(self.fault("the book passes the limit of 10 million policies"));
-        }
+
         self.policy().map(Some)
     }
 
@@ -231,6 +239,9 @@ impl Book {
     ) -> Result<Option<T>> {
         let Some(column) = self.columns.index(field) else { return Ok(None) };
         let text = self.rows.text(column);
+        if text.is_empty() {
+            return Ok(None);
+        }
         match meaning(text) {
             None if !is_missing(text) => Err(self.rows.refuse(column, expected)),
             meaning => Ok(meaning),
@@ -240,7 +251,7 @@ impl Book {
     #[inline]
     fn per_year(&self) -> Result<Option<u32>> {
         let expected = "a whole number from 1 to 365, or a word such as monthly";
-        if self.text(Field::PerYear).starts_with(char::is_alphabetic) {
+        if self.text(Field::PerYear).starts_with(|c: char| c.is_ascii_alphabetic()) {
             return self.word(Field::PerYear, |word| look_up(&FREQUENCIES, word), expected);
         }
         let is_valid = |count: f64| (1.0..=365.0).contains(&count) && is_whole(count);

@@ -119,34 +119,42 @@ impl Spelling {
             None => text,
         };
         if text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit()) {
-            return Self::of_parts([&text[..4], &text[4..6], &text[6..]]);
+            return Self::of_parts([&text[..4], &text[4..6], &text[6..]].map(str::as_bytes));
         }
-        let mut parts = text.split(['-', '/', '.', ',', ' ']).filter(|part| !part.is_empty());
+        let is_separator = |byte: &u8| matches!(byte, b'-' | b'/' | b'.' | b',' | b' ');
+        let mut parts = text.as_bytes().split(is_separator).filter(|part| !part.is_empty());
         let three = [parts.next()?, parts.next()?, parts.next()?];
         if parts.next().is_some() { None } else { Self::of_parts(three) }
     }
 
-    fn of_parts([first, second, third]: [&str; 3]) -> Option<Self> {
-        let date = |year: &str, month: &str, day: &str| {
-            let month = month.parse().ok().or_else(|| month_named(month))?;
-            Date::new(year.parse().ok()?, month, day.parse().ok()?)
-        };
-        if let Some(date) = date(first, second, third).filter(|_| first.len() == 4) {
-            return Some(Self::Certain(date));
+    fn of_parts(parts: [&[u8]; 3]) -> Option<Self> {
+        let [first, second, third] = parts.map(digits);
+        let month = |number: Option<i32>, part| number.or_else(|| month_named(part));
+        if parts[0].len() == 4 && first.is_some() {
+            return Date::new(first?, month(second, parts[1])?, third?).map(Self::Certain);
         }
-        let names_month = [first, second].iter().any(|part| part.len() > 2);
-        Some(match (date(third, second, first), date(third, first, second)) {
-            (Some(day_first), Some(month_first)) if day_first != month_first => {
-                Self::Either { day_first, month_first }
-            }
-            (Some(date), None) if !names_month => Self::Proves(DateOrder::Dmy, date),
-            (None, Some(date)) if !names_month => Self::Proves(DateOrder::Mdy, date),
-            (one, other) => Self::Certain(one.or(other)?),
+        let year = third?;
+        let (Some(first), Some(second)) = (first, second) else {
+            let month = month_named(parts[usize::from(first.is_some())])?;
+            return Date::new(year, month, first.or(second)?).map(Self::Certain);
+        };
+        Some(match (Date::new(year, second, first), Date::new(year, first, second)) {
+            (Some(date), Some(_)) if first == second => Self::Certain(date),
+            (Some(day_first), Some(month_first)) => Self::Either { day_first, month_first },
+            (Some(date), None) => Self::Proves(DateOrder::Dmy, date),
+            (None, date) => Self::Proves(DateOrder::Mdy, date?),
         })
     }
 }
 
-fn month_named(name: &str) -> Option<i32> {
-    let opens = |month: &str| month.get(..name.len()).is_some_and(|m| m.eq_ignore_ascii_case(name));
+fn digits(part: &[u8]) -> Option<i32> {
+    let is_number = part.len() <= 4 && part.iter().all(u8::is_ascii_digit);
+    is_number.then(|| part.iter().fold(0, |number, digit| 10 * number + i32::from(digit - b'0')))
+}
+
+fn month_named(name: &[u8]) -> Option<i32> {
+    let opens = |month: &str| {
+        month.as_bytes().get(..name.len()).is_some_and(|m| m.eq_ignore_ascii_case(name))
+    };
     (1..).zip(MONTHS).find(|(_, month)| name.len() >= 3 && opens(month)).map(|(number, _)| number)
 }

@@ -4,6 +4,9 @@ use std::io::Write;
 
 use clap::ValueEnum;
 
+const POWERS_OF_TEN: [f64; 15] =
+    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+
 /// The sign between a number's whole part and its decimals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum DecimalMark {
@@ -65,13 +68,11 @@ pub(crate) fn is_missing(text: &str) -> bool {
     WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
-/// The quick way for up to 15 digits with at most one `mark`: both operands of the division are
-/// exact, so the result is correctly rounded (Clinger 1990). Also says whether the mark might
+/// The quick way for up to 15 digits with at most one decimal mark: both operands of the division
+/// are exact, so the result is correctly rounded (Clinger 1990). Also gives the mark, if it might
 /// instead separate thousands.
 #[inline]
 pub(super) fn parse_plain(text: &str) -> Option<(f64, Option<DecimalMark>)> {
-    const POWERS_OF_TEN: [f64; 15] =
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     let bytes = text.as_bytes();
     if bytes.len() > 15 || !bytes.first()?.is_ascii_digit() {
         return None;
@@ -89,6 +90,30 @@ pub(super) fn parse_plain(text: &str) -> Option<(f64, Option<DecimalMark>)> {
     let mark = if bytes[mark_at] == b'.' { DecimalMark::Point } else { DecimalMark::Comma };
     let may_be_thousands = decimals == 3 && mark_at <= 3 && bytes[0] != b'0';
     Some((digits as f64 / POWERS_OF_TEN[decimals], may_be_thousands.then_some(mark)))
+}
+
+/// The quick way for an amount such as 12,345.67 or 12.345,67, which has one reading only.
+#[inline]
+pub(super) fn parse_amount(text: &str) -> Option<f64> {
+    let bytes = text.as_bytes();
+    let mark_at = bytes.iter().rposition(|byte| !byte.is_ascii_digit())?;
+    let separator = match bytes[mark_at] {
+        b'.' => b',',
+        b',' => b'.',
+        _ => return None,
+    };
+    let is_in_place = |(place, &byte): (usize, &u8)| {
+        if place % 4 == 3 { byte == separator } else { byte.is_ascii_digit() }
+    };
+    let is_amount = bytes.len() <= 15
+        && mark_at > 4
+        && matches!(bytes[0], b'1'..=b'9')
+        && bytes[..mark_at].iter().rev().enumerate().all(is_in_place);
+    is_amount.then(|| {
+        let digits = bytes.iter().filter(|byte| byte.is_ascii_digit());
+        let whole = digits.fold(0, |whole, digit| 10 * whole + i64::from(digit - b'0'));
+        whole as f64 / POWERS_OF_TEN[bytes.len() - 1 - mark_at]
+    })
 }
 
 /// Rewrites the number plainly, on the stack, for the standard parser. A percent sign moves the

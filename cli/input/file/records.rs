@@ -36,7 +36,7 @@ impl Records {
             let Some(line) = self.lines.next_line()? else { return Ok(false) };
             self.text.push_str(line);
             self.split()?;
-            while self.cells.last().is_some_and(|last| trim(&self.text[last.clone()]).is_empty()) {
+            while self.cells.last().is_some_and(Range::is_empty) {
                 self.cells.pop();
             }
             if !self.cells.is_empty() {
@@ -53,7 +53,7 @@ impl Records {
     /// A cell without its quotes and padding; empty beyond the end of the record.
     #[inline]
     pub(super) fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", |range| trim(&self.text[range.clone()]))
+        self.cells.get(column).map_or("", |range| &self.text[range.clone()])
     }
 
     pub(super) fn cells(&self) -> impl Iterator<Item = &str> {
@@ -70,13 +70,24 @@ impl Records {
                 b' ' | b'\t' if bytes[start] == b' ' || self.delimiter != b'\t' => start,
                 _ => {
                     let end = self.next_delimiter(start);
-                    self.cells.push(start..end);
+                    self.push_cell(start..end);
                     end
                 }
             };
             start = end + 1;
         }
         Ok(())
+    }
+
+    #[inline]
+    fn push_cell(&mut self, mut cell: Range<usize>) {
+        let bytes = &self.text.as_bytes()[cell.clone()];
+        if ![bytes.first(), bytes.last()].iter().all(|end| end.is_none_or(u8::is_ascii_graphic)) {
+            let unpadded = self.text[cell.clone()].trim_start_matches(is_padding);
+            cell.start = cell.end - unpadded.len();
+            cell.end = cell.start + unpadded.trim_end_matches(is_padding).len();
+        }
+        self.cells.push(cell);
     }
 
     #[inline]
@@ -106,14 +117,14 @@ impl Records {
             }
         };
         let end = self.next_delimiter(close + 1);
-        if trim(&self.text[close + 1..end]).is_empty() {
+        if self.text[close + 1..end].chars().all(is_padding) {
             if has_doubled_quotes {
                 self.halve_quotes(start..close);
             }
-            self.cells.push(start..close);
+            self.push_cell(start..close);
         } else if self.lines.number() == self.line {
             // The quotes are part of the text, as in: "Old" fund.
-            self.cells.push(start - 1..end);
+            self.push_cell(start - 1..end);
         } else {
             return self.refuse_quote();
         }
@@ -134,14 +145,7 @@ impl Records {
     }
 }
 
-#[inline]
-fn trim(cell: &str) -> &str {
-    let is_plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
-    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
-        return cell;
-    }
-    // 0x1a ends a file from DOS; a byte-order mark lands inside files that were joined.
-    cell.trim_matches(|c: char| {
-        c.is_whitespace() || matches!(c, '\u{1a}' | '\u{200b}' | '\u{feff}')
-    })
+/// 0x1a ends a file from DOS; a byte-order mark lands inside files that were joined.
+fn is_padding(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{1a}' | '\u{200b}' | '\u{feff}')
 }

@@ -7,7 +7,7 @@ use anyhow::{Error, Result, anyhow, bail, ensure};
 
 use super::date::Spelling;
 use super::lines::Lines;
-use super::number::{Readings, in_units, parse_plain};
+use super::number::{Readings, in_units, parse_amount, parse_plain};
 use super::records::{Records, SPACES};
 use super::{Date, DateOrder, DecimalMark, Source, is_missing};
 use crate::input::FileOptions;
@@ -48,6 +48,8 @@ pub(crate) struct Rows {
     pub(crate) title: Vec<Vec<String>>,
     pub(crate) header: Vec<String>,
     pub(crate) header_line: u64,
+    /// Columns of names, whose cells prove nothing about how numbers and dates are written.
+    pub(crate) text_columns: Vec<usize>,
     options: FileOptions,
     records: Records,
     /// The conventions that the file proves, looked for only when a cell needs them.
@@ -100,6 +102,7 @@ impl Rows {
                     title,
                     header,
                     header_line: records.line,
+                    text_columns: Vec::new(),
                     options: options.clone(),
                     records,
                     proven_mark: OnceCell::new(),
@@ -164,15 +167,36 @@ impl Rows {
         Ok(has_row)
     }
 
+    /// The line of the row after the first `limit`, if there is one. Few files have the line ends for
+    /// that, and counting those is quick.
+    pub(crate) fn line_beyond(&self, limit: usize) -> Result<Option<u64>> {
+        if self.source.most_line_ends()? <= limit {
+            return Ok(None);
+        }
+        let lines = Lines::open(&self.source, self.options.encoding)?;
+        let mut records = Records::new(lines, self.records.delimiter);
+        let mut count = 0;
+        while count <= limit && records.advance()? {
+            count += usize::from(records.line > self.header_line && records.width() > 1);
+        }
+        Ok((count > limit).then_some(records.line))
+    }
+
     /// Whether the row is words alone, such as a subheading, or a footnote.
     pub(crate) fn is_remark(&self) -> bool {
         let is_words = |cell: &str| {
             cell.contains(char::is_alphabetic) && !cell.starts_with(|c: char| c.is_ascii_digit())
         };
-        let filled = self.records.cells().filter(|cell| !cell.is_empty());
-        // Split at its spaces, a footnote has cells of every kind after its first words.
-        let telling = if self.records.delimiter == SPACES { 2 } else { usize::MAX };
-        filled.take(telling).all(is_words) || self.is_footnote()
+        let mut filled = self.records.cells().filter(|cell| !cell.is_empty());
+        let is_prose = filled.next().is_some_and(is_words)
+            && match self.records.delimiter {
+                // Split at its spaces, a footnote has cells of every kind after its first words.
+                SPACES => filled.next().is_none_or(is_words),
+                _ => filled.all(|cell| {
+                    cell.contains(char::is_alphabetic) && Readings::of(cell).with_point.is_none()
+                }),
+            };
+        is_prose || self.is_footnote()
     }
 
     /// Whether the row is a comment, a lone sentence, or the header again.
@@ -242,6 +266,9 @@ impl Rows {
 
     fn dressed_number(&self, column: usize) -> Result<Option<f64>> {
         let text = self.text(column);
+        if let Some(amount) = parse_amount(text) {
+            return Ok(Some(amount));
+        }
         let Readings { with_point, with_comma } = Readings::of(text);
         match (with_point, with_comma) {
             (None, None) if is_missing(text) => Ok(None),
@@ -311,7 +338,9 @@ impl Rows {
         let (mut proven, mut rows_since) = (None, 0);
         while rows_since < CONFIRMING_ROWS && records.advance().unwrap_or(false) {
             if records.line > self.header_line {
-                for shown in records.cells().filter_map(&proof) {
+                let columns =
+                    (0..records.width()).filter(|column| !self.text_columns.contains(column));
+                for shown in columns.filter_map(|column| proof(records.cell(column))) {
                     if *proven.get_or_insert(shown) != shown {
                         return None;
                     }

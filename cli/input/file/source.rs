@@ -14,6 +14,7 @@ use crate::input::FileOptions;
 
 /// The largest file read, before and after decompression.
 pub const MAX_FILE_BYTES: u64 = 1_000_000_000;
+const GZIP: &[u8] = b"\x1f\x8b";
 const TOO_LARGE: &str = "it is larger than the limit of 1 GB for a file, also after decompression";
 
 /// One table's worth of bytes: a file, a worksheet or a member of an archive.
@@ -52,7 +53,9 @@ impl Source {
         let name = path.display().to_string();
         let bytes = locate(path).with_context(|| format!("cannot read {name}"))?;
         let label = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Self { name, label, bytes })
+        let file = Self { name, label, bytes };
+        file.check_gzip_size().with_context(|| format!("cannot read {}", file.name))?;
+        Ok(file)
     }
 
     /// The tables in a file: the file itself, its worksheets, or the members of a zip archive.
@@ -61,17 +64,49 @@ impl Source {
         file.unpack(options).with_context(|| format!("cannot read {}", file.name))
     }
 
-    /// The bytes from the start, through gzip if need be.
-    pub(super) fn open(&self) -> io::Result<Box<dyn Read + Send>> {
-        let mut reader: Box<dyn BufRead + Send> = match &self.bytes {
+    fn open_stored(&self) -> io::Result<Box<dyn BufRead + Send>> {
+        Ok(match &self.bytes {
             Bytes::OnDisk(path) => Box::new(BufReader::new(File::open(path)?)),
             Bytes::InMemory(bytes) => Box::new(Cursor::new(bytes.clone())),
-        };
-        Ok(if reader.fill_buf()?.starts_with(b"\x1f\x8b") {
+        })
+    }
+
+    /// The bytes from the start, through gzip if need be.
+    pub(super) fn open(&self) -> io::Result<Box<dyn Read + Send>> {
+        let mut reader = self.open_stored()?;
+        Ok(if reader.fill_buf()?.starts_with(GZIP) {
             Box::new(Bounded::new(MultiGzDecoder::new(reader)))
         } else {
             Box::new(Bounded::new(reader))
         })
+    }
+
+    /// The number of LF bytes or of CR bytes, whichever is greater.
+    pub(super) fn most_line_ends(&self) -> Result<usize> {
+        let count = || {
+            let mut reader = BufReader::with_capacity(1 << 16, self.open()?);
+            let mut counts = [0, 0];
+            while let chunk @ [_, ..] = reader.fill_buf()? {
+                for (count, end) in counts.iter_mut().zip(*b"\n\r") {
+                    *count += memchr::memchr_iter(end, chunk).count();
+                }
+                let length = chunk.len();
+                reader.consume(length);
+            }
+            io::Result::Ok(counts[0].max(counts[1]))
+        };
+        count().with_context(|| format!("cannot read {}", self.name))
+    }
+
+    /// Unpacking is far quicker than parsing, so a file that could pass the limit is tried first.
+    fn check_gzip_size(&self) -> io::Result<()> {
+        const BEST_RATIO: u64 = 1032;
+        let mut opening = Vec::new();
+        self.open_stored()?.take(MAX_FILE_BYTES / BEST_RATIO).read_to_end(&mut opening)?;
+        if opening.starts_with(GZIP) && opening.len() as u64 == MAX_FILE_BYTES / BEST_RATIO {
+            io::copy(&mut self.open()?, &mut io::sink())?;
+        }
+        Ok(())
     }
 
     fn unpack(&self, options: &FileOptions) -> Result<Vec<Self>> {

@@ -124,6 +124,8 @@ pub(super) struct Layout {
     pub(super) sex: Option<usize>,
     /// The column in which HMD's R packages mark the open age group.
     pub(super) open_interval: Option<usize>,
+    /// Further columns of ages, as where a block for each sex stands side by side.
+    pub(super) more_ages: Vec<usize>,
     /// A key column that repeats an earlier one.
     pub(super) repeated: Option<usize>,
     pub(super) columns: Vec<Column>,
@@ -138,6 +140,16 @@ impl Layout {
         for (index, name) in header.iter().enumerate() {
             let meaning = header_meaning(&KEYS, name);
             match meaning.filter(|_| key(name) != "t" || !(has_letter_f || has_year)) {
+                Some(Key::Age) if layout.age.is_some_and(|age| key(name) == key(&header[age])) => {
+                    layout.more_ages.push(index)
+                }
+                // R names its column of row numbers "X"; a select table may give the age reached as well.
+                Some(Key::Age)
+                    if layout.age.is_some()
+                        && matches!(key(name).as_str(), "x" | "attainedage") => {}
+                Some(Key::Age) if layout.age.is_some_and(|age| key(&header[age]) == "x") => {
+                    layout.age = Some(index)
+                }
                 Some(Key::Age) => layout.set(index, |layout| &mut layout.age),
                 Some(Key::Sex) => layout.set(index, |layout| &mut layout.sex),
                 Some(Key::OpenInterval) => layout.open_interval = Some(index),
@@ -159,6 +171,11 @@ impl Layout {
         }
         layout.columns.retain(|column| column.label.is_none());
         (layout.age.is_some() && !layout.columns.is_empty()).then_some(layout)
+    }
+
+    /// The column that holds the ages of `column`, unless ages head the columns.
+    pub(super) fn ages_of(&self, column: &Column) -> Option<usize> {
+        self.more_ages.iter().copied().rfind(|&ages| ages < column.index).or(self.age)
     }
 
     /// Which age the rows of a select table stand for, by the notation in its header.
