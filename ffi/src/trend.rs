@@ -79,7 +79,7 @@ unsafe fn read_over(
 }
 
 /// A packed model that must be of this family.
-pub(crate) unsafe fn open_trend_model<'a>(
+unsafe fn open_trend_model<'a>(
     model: *const f64,
     model_len: i32,
 ) -> Result<TrendModel<'a>, Failure> {

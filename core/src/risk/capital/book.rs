@@ -1,7 +1,7 @@
 //! A book as weights on each cohort's survival, and its value on any table.
 
 use super::StandardFormula;
-use crate::life::{DiscountCurve, Span};
+use crate::life::{DiscountCurve, Grid, Span};
 use crate::limits::MAX_POPULATIONS;
 use crate::models::{Basis, Rebase, Scenario};
 use crate::numerics::real::smaller;
@@ -119,6 +119,14 @@ impl<'a> Book<'a> {
             loss += value - best_value;
         }
         check::result("the loss", loss)
+    }
+
+    /// As [`loss_under`](Self::loss_under), with the `factors` of a table. A cell outside it takes
+    /// the factor of the nearest one inside.
+    pub fn loss_under_table(&self, factors: Grid<&[f64]>) -> Result<f64, Error> {
+        let (ages, years) = (factors.extent().ages(), factors.extent().years());
+        let nearest = |span: Span, value: i32| value.clamp(span.first, span.last);
+        self.loss_under(|age, year| factors[(nearest(ages, age), nearest(years, year))])
     }
 
     /// Writes each population's loss in `scenario`, and says whether the book met a negative rate.

@@ -76,6 +76,11 @@ impl Plan<'_> {
 }
 
 impl Book<'_> {
+    /// The settings of the book's model, which must be a trend model.
+    pub fn trend_settings(&self) -> Result<Settings, Error> {
+        trend_model(self.rebase.model()).map(TrendModel::settings)
+    }
+
     /// As [`measure`](Self::measure), had the trend model been fitted with other weights, add-ons,
     /// damping or gap method. Also returns the book's value under those `settings`.
     pub fn measure_under(
@@ -123,7 +128,7 @@ impl Book<'_> {
         check::finite("the threat's loss", loss)?;
         check::at_least("levels", plan.levels.len(), 1)?;
         let plan = Plan { levels: &plan.levels[..1], threats: &[], ..*plan };
-        let mut settings = trend_model(self.rebase.model())?.settings();
+        let mut settings = self.trend_settings()?;
         let mut near = *judgement.of(&mut settings);
         let mut surplus = |value: f64| {
             *judgement.of(&mut settings) = value;
