@@ -1,5 +1,7 @@
 //! The sources that a book needs, each opened once, and the curves that its policies share.
 
+use std::sync::Arc;
+
 use anyhow::{Context, Result, anyhow};
 use makeham::life::LifeCurve;
 
@@ -22,7 +24,7 @@ pub(crate) struct Group {
 /// Opens sources and builds curves as policies ask for them.
 pub(crate) struct Sources {
     arguments: SourceArguments,
-    opened: Vec<(Option<Sex>, Source)>,
+    opened: Vec<(Option<Sex>, Arc<Source>)>,
     curves: Vec<(Group, BirthdayCurves)>,
     /// The most lives that a curve in use leaves at its end, with its first and last age.
     most_left: (f64, f64, f64),
@@ -38,11 +40,11 @@ impl Sources {
     }
 
     /// The source for `sex`, or else for `--sex`.
-    pub(crate) fn get(&mut self, sex: Option<Sex>) -> Result<&Source> {
+    pub(crate) fn get(&mut self, sex: Option<Sex>) -> Result<&Arc<Source>> {
         let sex = sex.or(self.arguments.sex);
         let known = self.opened.iter().position(|(opened, _)| *opened == sex);
         if known.is_none() {
-            self.opened.push((sex, self.arguments.open(sex)?));
+            self.opened.push((sex, self.arguments.open(sex)?.into()));
         }
         Ok(&self.opened[known.unwrap_or(self.opened.len() - 1)].1)
     }

@@ -102,6 +102,12 @@ impl Source {
         basis
     }
 
+    /// Whether both are one model on one basis.
+    pub(crate) fn has_same_rates(&self, other: &Self) -> bool {
+        matches!((&self.mortality, &other.mortality), (Mortality::Model(own), Mortality::Model(theirs))
+            if own.packed == theirs.packed && self.basis() == other.basis())
+    }
+
     pub(crate) fn within_year(&self) -> WithinYear {
         self.flags.within_year()
     }

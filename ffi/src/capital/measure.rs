@@ -4,7 +4,7 @@ use core::ffi::c_char;
 
 use makeham::life::Grid;
 use makeham::limits::MAX_POPULATIONS;
-use makeham::risk::capital::{Book, Method, Outcome};
+use makeham::risk::capital::{Book, Method, Outcome, risk_margin};
 use makeham::risk::tail::TailMeasures;
 
 use super::keys::{MKH_CAPITAL_QUADRATURE, MKH_CAPITAL_RESULTS, MKH_CAPITAL_SIMULATION};
@@ -126,7 +126,7 @@ fn summary(
     outcome: Outcome,
 ) -> Result<[f64; RESULTS], Failure> {
     let is_integrated = request.plan()?.method == Method::Quadrature && outcome.fallback.is_none();
-    let margin = request.cost_of_capital.map(|rate| book.risk_margin(first.value_at_risk, rate));
+    let margin = request.cost_of_capital.map(|rate| risk_margin([book], first.value_at_risk, rate));
     let formula = book.standard_formula();
     Ok([
         book.value(),
@@ -178,8 +178,9 @@ pub unsafe extern "C" fn mkh_capital_threat_loss_workspace_len(
 
 /// The book's `loss` under a threat: a grid of `factors` on the death probabilities.
 ///
-/// Cells outside the grid take the factor of its nearest cell, so one cell stands for every age and
-/// year. Other arguments are those of `mkh_capital`, which takes the loss as a setting.
+/// Earlier ages and years than the grid's are left alone, and later ones take its last: one cell at
+/// age 0 in year 0 stands for all. Other arguments are those of `mkh_capital`, which takes the loss
+/// as a setting.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mkh_capital_threat_loss(
     model: *const f64,

@@ -121,12 +121,14 @@ impl<'a> Book<'a> {
         check::result("the loss", loss)
     }
 
-    /// As [`loss_under`](Self::loss_under), with the `factors` of a table. A cell outside it takes
-    /// the factor of the nearest one inside.
+    /// As [`loss_under`](Self::loss_under), with the `factors` of a table.
+    ///
+    /// Earlier ages and years than the table's are left alone, and later ones take its last.
     pub fn loss_under_table(&self, factors: Grid<&[f64]>) -> Result<f64, Error> {
         let (ages, years) = (factors.extent().ages(), factors.extent().years());
-        let nearest = |span: Span, value: i32| value.clamp(span.first, span.last);
-        self.loss_under(|age, year| factors[(nearest(ages, age), nearest(years, year))])
+        self.loss_under(|age, year| {
+            factors.get(age.min(ages.last), year.min(years.last)).unwrap_or(1.0)
+        })
     }
 
     /// Writes each population's loss in `scenario`, and says whether the book met a negative rate.

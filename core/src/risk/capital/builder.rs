@@ -98,7 +98,7 @@ impl<'a> BookBuilder<'a> {
         })
     }
 
-    /// Also follows the book's run-off, which [`Book::risk_margin`] needs. Call it before `add`.
+    /// Also follows the book's run-off, which [`risk_margin`](super::risk_margin()) needs. Call it before `add`.
     #[must_use]
     pub fn with_run_off(mut self) -> Self {
         self.sums.has_run_off = self.policies == 0;

@@ -45,5 +45,6 @@ pub use builder::{BookBuilder, Policy};
 pub use judgement::Judgement;
 pub use plan::{Method, Outcome, Plan};
 pub use quadrature::Fallback;
+pub use risk_margin::risk_margin;
 pub use simulation::Simulation;
 pub use standard_formula::StandardFormula;
