@@ -19,7 +19,11 @@ pub(crate) fn criterion() -> Criterion {
 
 /// Seconds for one call of `routine`: the best of criterion's samples, as the peers report theirs.
 /// NaN if a filter on the command line left it out.
-pub(crate) fn time<T>(criterion: &mut Criterion, name: &str, mut routine: impl FnMut() -> T) -> f64 {
+pub(crate) fn time<T>(
+    criterion: &mut Criterion,
+    name: &str,
+    mut routine: impl FnMut() -> T,
+) -> f64 {
     let mut best = f64::NAN;
     criterion.bench_function(name, |bencher| {
         bencher.iter_custom(|calls| {
@@ -51,6 +55,9 @@ pub(crate) fn peer(driver: &mut Command) -> f64 {
 pub(crate) fn print_ratio(name: &str, ours: f64, peer: f64) {
     if let Ok(our_time) = Duration::try_from_secs_f64(ours) {
         let peer_time = Duration::from_secs_f64(peer);
-        println!("ratio: {name}: {our_time:.2?} against {peer_time:.2?}, {:.1} times faster\n", peer / ours);
+        println!(
+            "ratio: {name}: {our_time:.2?} against {peer_time:.2?}, {:.1} times faster\n",
+            peer / ours
+        );
     }
 }
