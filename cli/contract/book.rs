@@ -20,7 +20,11 @@ pub(super) fn for_each(
 ) -> Result<()> {
     let mut book = Book::open(path, flags.valuation_date, files)?;
     let default = flags.contract.contract();
+    let mut first_without_term = None;
     while let Some(row) = book.next_policy()? {
+        if row.term == Some(0.0) {
+            first_without_term.get_or_insert(row.line);
+        }
         if let Err(error) =
             complete(&row, &default, flags).and_then(|policy| visit(row.id, &policy))
         {
@@ -29,6 +33,11 @@ pub(super) fn for_each(
     }
     let (name, words) = (book.name(), contract_words(&default));
     output.convention(format!("Where {name} does not say otherwise, a policy is {words}."));
+    if let Some(line) = first_without_term {
+        output.warn(format!(
+            "{name}, line {line}: a term of 0 has run out; for the whole of life leave it empty"
+        ));
+    }
     if let Some(date) = flags.valuation_date {
         output.convention(format!("Birth dates give exact ages on {date}."));
     }

@@ -3,6 +3,8 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod c_abi;
+mod command;
 mod discounting;
 mod faults;
 mod identities;

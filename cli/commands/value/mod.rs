@@ -11,7 +11,7 @@ use clap::{Args, ValueEnum, value_parser};
 use makeham::life::{DiscountCurve, LifeCurve, Summation, Valuation};
 
 use crate::contract::{DiscountArguments, Policy, PolicyArguments, required_groups};
-use crate::output::{Output, Table, money};
+use crate::output::{Output, Table, fixed, money};
 use crate::source::{Group, SourceArguments, Sources};
 
 #[derive(Debug, Args)]
@@ -129,9 +129,18 @@ fn in_money(amount: f64, value: f64) -> Result<f64> {
     Ok(amount * value)
 }
 
+/// Amounts for consecutive years from `first`, all to the same decimals.
+fn by_year(caption: &str, heading: &str, first: u32, amounts: &[f64]) -> Table {
+    let are_large = amounts.iter().any(|amount| amount.abs() >= 1000.0);
+    let mut table = Table::new(caption, ["Year", heading]);
+    for (year, &amount) in (first..).zip(amounts) {
+        let shown = if are_large && amount.abs() < 1000.0 { fixed(amount, 2) } else { money(amount) };
+        table.row([year.to_string(), shown]);
+    }
+    table
+}
+
 fn show_cash_flows(flows: &[f64], output: &mut Output) {
-    let mut table = Table::new("Expected payments, undiscounted", ["Year", "Payments"]);
-    (1..).zip(flows).for_each(|(year, &flow): (u32, _)| table.row([year.to_string(), money(flow)]));
-    output.table(table);
+    output.table(by_year("Expected payments, undiscounted", "Payments", 1, flows));
     output.json("cash_flows", flows);
 }

@@ -3,10 +3,10 @@
 use anyhow::Result;
 use makeham::life::{Contract, Kind, LifeCurve, Status, Timing, Valuation};
 
-use super::{Arguments, Valuer, in_money, show_cash_flows};
+use super::{Arguments, Valuer, by_year, in_money, show_cash_flows};
 use crate::contract::{Policy, contract_words};
 use crate::failure::usage;
-use crate::output::{Output, Table, fixed, money, significant};
+use crate::output::{Output, fixed, money, significant};
 
 /// Reserves are listed while at least this share of lives remains.
 const FEWEST_SURVIVORS: f64 = 1e-9;
@@ -89,11 +89,7 @@ fn show_premiums(
     let reserves = reserves.collect::<Result<Vec<_>>>()?;
 
     output.fact("net_premium", premium, "Net premium", format!("{} a year", figure(premium)));
-    let mut table = Table::new("Net premium reserves", ["Year", "Reserve"]);
-    (0..)
-        .zip(&reserves)
-        .for_each(|(year, &reserve): (u32, _)| table.row([year.to_string(), money(reserve)]));
-    output.table(table);
+    output.table(by_year("Net premium reserves", "Reserve", 0, &reserves));
     output.json("reserves", reserves);
     output.convention(format!("Premiums are {}.", contract_words(premiums)));
     output.convention(
