@@ -3,8 +3,9 @@
 #![allow(dead_code, reason = "the benchmark uses only a part")]
 
 use makeham::life::{Extent, Observations, Span};
-use makeham::models::affine::{self, AffineModel, CohortTable, Kind, Parameters, Settings};
+use makeham::models::affine::{self, AffineModel, CohortTable, Kind, Measure, Parameters, Settings};
 use makeham::models::packed::Packed;
+use makeham::numerics::random::Stream;
 use serde_json::Value;
 
 use super::support::{extent, numbers, shared};
@@ -46,6 +47,55 @@ impl Rates {
     pub(crate) fn set(&mut self, age: i32, year: i32, rate: f64) {
         self.values[self.extent.position(age, year).unwrap()] = rate;
     }
+}
+
+/// Made-up but realistic parameters of each kind.
+pub(crate) fn example(kind: Kind) -> Parameters<'static> {
+    let coupled = &[2e-4, 0.0, 0.0, -1e-4, 1e-4, 0.0, 2e-5, -3e-5, 2e-5];
+    let mut parameters = match kind {
+        Kind::BlackburnSherris => Parameters::new(kind, &[-0.09, 0.04], &[1e-4, 2e-4]),
+        Kind::BlackburnSherrisDependent => {
+            Parameters::new(kind, &[-0.08, 0.0, 0.0, 0.02, -0.05, 0.0, -0.03, 0.04, 0.1], coupled)
+        }
+        Kind::Afns => Parameters::new(kind, &[-0.08], &[2e-4, 1e-4, 3e-5]),
+        Kind::AfnsDependent => Parameters::new(kind, &[-0.08], coupled),
+        _ => Parameters::new(kind, &[-0.09, 0.04], &[1e-3, 3e-3]),
+    };
+    parameters.kappa = &[0.01, 0.05, 0.02][..parameters.factors()];
+    parameters.x0 = &[0.012, 0.008, -0.001][..parameters.factors()];
+    if kind == Kind::Cir {
+        parameters.drift_p = &[2e-5, 3e-4];
+    }
+    (parameters.log_r1, parameters.r2, parameters.rc) = (-21.0, 0.25, 4e-9);
+    parameters
+}
+
+/// Rates drawn from a model, living cohorts included. Earlier cohorts are missing.
+pub(crate) fn simulated(parameters: &Parameters<'_>, extent: Extent) -> Rates {
+    let (ages, years, width) = (extent.ages(), extent.years(), parameters.factors() + 1);
+    let (mut stream, mut path) = (Stream::new(5, 0), vec![0.0; width * years.len()]);
+    parameters.simulate(Measure::RealWorld, parameters.x0, 1.0, &mut stream, &mut path).unwrap();
+    let mut rates = Rates::new(extent, |_, _| f64::NAN);
+    for (entry_year, row) in years.iter().zip(path.chunks(width)) {
+        let mut before = 0.0;
+        for ((term, age), year) in (1..).zip(ages.iter()).zip(entry_year..=years.last) {
+            let hazard = -parameters.survival(&row[..width - 1], term.into()).unwrap().ln();
+            let observed = hazard + f64::from(term) * noise_variance(parameters, term).sqrt() * stream.normal();
+            rates.set(age, year, observed - before);
+            before = observed;
+        }
+    }
+    rates
+}
+
+pub(crate) fn noise_variance(parameters: &Parameters<'_>, term: i32) -> f64 {
+    let growth: f64 = (1..=term).map(|age| (parameters.log_r1 + parameters.r2 * f64::from(age)).exp()).sum();
+    parameters.rc + growth / f64::from(term)
+}
+
+/// Few enough cells for a quick fit: ages 60-71 in 2000-2019.
+pub(crate) fn small() -> Rates {
+    simulated(&example(Kind::BlackburnSherris), extent((60, 71), (2000, 2019)))
 }
 
 /// The `params` of a reference case.

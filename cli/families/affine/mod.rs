@@ -76,7 +76,8 @@ impl Flags {
         settings.kind = kind.copied().unwrap_or_default();
         settings.optimum = match self.optimum {
             Some(Which::Falling) => Optimum::Falling,
-            Some(Which::Highest) | None => Optimum::Highest,
+            None if job.must_be_valued => Optimum::Falling,
+Some(Which::Highest) | None => Optimum::Highest,
         };
         (settings.factors, settings.cohorts) = (self.factors, job.arguments.cohorts);
         (settings.restarts, settings.seed) = (self.restarts, self.seed);

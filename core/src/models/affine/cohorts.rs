@@ -97,11 +97,11 @@ impl<'a> CohortTable<'a> {
         &self.averages[row * self.lengths.len()..][..self.lengths.len()]
     }
 
-    /// How many of them are observed.
+    /// How many of them are observed; 0 beyond the table.
     #[inline(always)]
-    pub(super) fn count(&self, row: usize) -> f64 {
-        self.counts[row]
-    }
+    pub(super) fn count(&self, row: usize) -> usize {
+self.counts.get(row).map_or(0, |&count| count as usize)
+}
 
     /// How many terms the cohort in `column` has; 0 beyond the table.
     #[inline(always)]

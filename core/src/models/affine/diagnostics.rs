@@ -6,13 +6,13 @@ use super::parameters::checked_term;
 use super::{Kind, States};
 use crate::life::Observations;
 use crate::limits::AGE_COUNT;
+use crate::models::closure::CLOSING_AGE;
 use crate::numerics::real::larger;
 use crate::numerics::roots::find_root;
 use crate::numerics::special::{normal_cdf, normal_quantile};
 use crate::{Error, Place, check};
 
-/// The oldest age to which a closure carries the model's top age.
-const CLOSING_AGE: i32 = 120;
+
 
 /// A survival probability with an interval for the uncertainty of the cohort's state.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -152,7 +152,7 @@ impl<'a> Parameters<'a> {
             });
         }
         system.log_r1 = moderate("log_r1", self.log_r1)?;
-        system.r2 = moderate("r2", self.r2)?;
+        system.r2 = check::that("r2", self.r2, self.r2.abs() <= 50.0, "between -50 and 50")?;
         system.rc = check::non_negative("rc", self.rc)?;
         Ok(system)
     }

@@ -1,6 +1,6 @@
 //! Each cohort's state: filtered, smoothed, or forecast.
 
-use super::likelihood::{Collapsed, Moments, Transition};
+use super::likelihood::{Collapsed, Moments, Product, Transition};
 use super::loadings::Yearly;
 use super::system::{Matrix, System, Vector, dot};
 use super::{CohortTable, MAX_FACTORS};
@@ -175,19 +175,22 @@ impl<'a> States<'a> {
 
     fn filter(&mut self) -> Result<(), Error> {
         let (mut moments, mut deviance) = (Moments::initial(&self.system), self.collapsed.leftover);
+let mut determinants = Product::one();
         for (column, cohort) in self.table.cohorts().iter().enumerate() {
             self.transition.predict(&mut moments);
             let (design, values) = self.collapsed.cohort(column, self.table.length(column));
             let (squares, determinant) = moments.observe(&design, &values);
             self.transition.apply_floor(&mut moments);
-            deviance += squares + crate::numerics::elementary::ln(determinant);
-            if !(deviance.is_finite() && moments.is_finite()) {
+            deviance += squares;
+determinants.multiply(determinant);
+            self.log_likelihood = -0.5 * (deviance + determinants.ln());
+if !(self.log_likelihood.is_finite() && moments.is_finite()) {
                 let what = "the covariance of the forecast errors";
                 return Err(Error::Singular { what, place: Place::Cohort(cohort) });
             }
             moments.store(self.filtered, column);
         }
-        self.log_likelihood = -0.5 * deviance;
+        
         Ok(())
     }
 

@@ -70,7 +70,7 @@ impl Default for Settings {
             cohorts: None,
             optimum: Optimum::default(),
             restarts: 0,
-            seed: 0,
+            seed: 1,
             free_pricing_drift: false,
             p0: DEFAULT_P0,
         }

@@ -11,6 +11,8 @@ use crate::numerics::real::{MAX_WIDTH, Real, larger, smaller};
 /// A difference steps this many of its variable's conditional standard deviations. The variables'
 /// scales span ten powers of ten at some maxima, so no fixed step would do.
 const STEP_IN_DEVIATIONS: f64 = 1e-3;
+/// A one-sided difference is biased in proportion to its step, and so takes a shorter one.
+const ONE_SIDED_STEP_IN_DEVIATIONS: f64 = 3e-5;
 const FIRST_STEP: f64 = 1e-6;
 const LONGEST_STEP: f64 = 1e-3;
 /// As a share of the variable, or absolute for a variable below 1.
@@ -26,7 +28,10 @@ pub(super) struct Deviance<'a> {
     points: &'a mut [f64],
     scratch: &'a mut [f64],
     /// The second derivative along each axis, as last seen.
-    pub(super) curvatures: Point,
+    curvatures: Point,
+/// One gradient in this many is central, and renews the curvatures. The rest cost half as much.
+pub(super) central_every: u32,
+gradients: u32,
 }
 
 impl<'a> Deviance<'a> {
@@ -48,8 +53,7 @@ impl<'a> Deviance<'a> {
             table,
             points,
             scratch,
-            curvatures: core::iter::repeat_n(guess, variables.len()).collect(),
-        }
+            curvatures: core::iter::repeat_n(guess, variables.len()).collect(), central_every: 1, gradients: 0 }
     }
 
     /// Fills `values` with the objective at the points that `moves` gives for their positions.
@@ -114,7 +118,20 @@ impl<'a> Deviance<'a> {
             }
         }
         value
-    }
+}
+
+/// Forward differences, less the bias that the last curvatures imply. Returns the value.
+fn forward_differences(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
+let steps = self.steps(point, ONE_SIDED_STEP_IN_DEVIATIONS, FIRST_STEP);
+let mut values = [0.0; MAX_VARIABLES + 1];
+let moves = |position: usize| [steps.get(position).map_or((0, 0.0), |&step| (position, step)), (0, 0.0)];
+self.around(point, &moves, &mut values[..=point.len()]);
+let value = values[point.len()];
+for (index, step) in steps.iter().enumerate() {
+gradient[index] = (values[index] - value) / step - 0.5 * step * self.curvatures[index];
+}
+value
+}
 }
 
 impl Objective for Deviance<'_> {
@@ -123,11 +140,17 @@ impl Objective for Deviance<'_> {
     }
 
     fn value_and_gradient(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
-        self.differences(point, &self.steps(point, STEP_IN_DEVIATIONS, LONGEST_STEP), gradient)
-    }
+        let is_central = self.gradients.is_multiple_of(self.central_every);
+self.gradients += 1;
+if is_central {
+self.differences(point, &self.steps(point, STEP_IN_DEVIATIONS, LONGEST_STEP), gradient)
+} else {
+self.forward_differences(point, gradient)
+}
+}
 
     fn curvature(&mut self, point: &[f64], diagonal: &mut [f64]) {
-        self.value_and_gradient(point, diagonal);
+        self.differences(point, &self.steps(point, STEP_IN_DEVIATIONS, LONGEST_STEP), diagonal);
         diagonal.copy_from_slice(&self.curvatures);
     }
 }

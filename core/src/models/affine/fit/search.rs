@@ -18,6 +18,8 @@ use crate::workspace::Workspace;
 use crate::{Error, Place, check};
 
 const EXPLORING_ITERATIONS: u32 = 40;
+/// Far from a maximum, most gradients can be one-sided.
+const EXPLORING_CENTRAL_EVERY: u32 = 10;
 const FINISHING_ITERATIONS: u32 = 1000;
 /// A gain in log-likelihood that no longer matters.
 const TOLERANCE: f64 = 1e-5;
@@ -26,8 +28,8 @@ const FINALISTS: usize = 6;
 const BATCH: usize = 16;
 const BATCH_FINALISTS: usize = 2;
 const PARENTS: usize = 3;
-/// Rounds spent on points whose curves fall, while no maximum with such curves is known.
-const FALLING_ROUNDS: usize = 4;
+/// Rounds spent on points whose curves fall, while those of the highest maximum do not.
+const FALLING_ROUNDS: usize = 2;
 /// The orders of three factors. Two factors have the first two, and AFNS only the first.
 const ORDERS: [[usize; 3]; 6] = [[0, 1, 2], [1, 0, 2], [0, 2, 1], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
 const CAPACITY: usize = GRID_LIMIT + ORDERS.len();
@@ -188,14 +190,8 @@ impl<'a> Search<'a> {
                 })?
             }
             Stage::Finish(count) => pool.promote(count, |piece| piece[PROGRESS] == OPEN),
-            Stage::FinishFalling => {
-                pool.promote(1, |piece| is_finished(piece) && falls(piece));
-                let known = Some(pool.piece(0)).filter(|piece| is_finished(piece) && falls(piece));
-                let to_beat = known.map_or(f64::INFINITY, |piece| piece[VALUE]);
-                pool.promote(FINALISTS, |piece| {
-                    piece[PROGRESS] == OPEN && falls(piece) && piece[VALUE] < to_beat + 50.0
-                })
-            }
+            Stage::FinishFalling if pool.promote(1, is_finished) == 1 && falls(pool.piece(0)) => 0,
+Stage::FinishFalling => pool.promote(FINALISTS, |piece| piece[PROGRESS] == OPEN && falls(piece)),
         };
         Ok(&mut pool.values[..count * pool.piece_len])
     }
@@ -265,7 +261,8 @@ impl<'a> Search<'a> {
         let settings = optimise::Settings { max_iterations, tolerance: TOLERANCE, max_step: 1.0 };
         let point = &mut piece[HEADER..][..variables.len()];
         let descent = self.with_deviance(&variables, workspace, |deviance, rest| {
-            optimise::minimise(deviance, point, &variables.bounds(), &settings, rest)
+            deviance.central_every = if is_exploring { EXPLORING_CENTRAL_EVERY } else { 1 };
+optimise::minimise(deviance, point, &variables.bounds(), &settings, rest)
         })?;
         // A start at which the model breaks down drops out, as does a point with no smoothed states.
         let states = descent.and_then(|_| {

@@ -9,7 +9,8 @@ use super::super::MAX_FACTORS;
 use super::super::cohorts::CohortTable;
 use super::super::loadings::{Hazard, Yearly};
 use super::super::system::System;
-use crate::numerics::elementary::{exp, ln};
+use super::Product;
+use crate::numerics::elementary::exp;
 use crate::numerics::real::{Real, larger};
 use crate::numerics::special::LN_TWO_PI;
 
@@ -17,29 +18,39 @@ use crate::numerics::special::LN_TWO_PI;
 const NO_PRECISION: f64 = 1e-100;
 /// Lower exponents of the noise give subnormal numbers, which are slow and change nothing.
 const LEAST_EXPONENT: f64 = -650.0;
+/// The noise grows by multiplication, and is taken afresh this often in case it began too small.
+const TERMS_PER_EXPONENTIAL: u32 = 8;
 
 /// The variances of the measurement errors, `rc + (r1/τ) Σ exp(r2 i)` (Huang et al. 2020, eq. 35).
 pub(crate) struct Noise<R = f64> {
     log_r1: R,
     r2: R,
     rc: R,
-    term: f64,
-    sum: R,
+    ratio: R,
+term: u32,
+latest: R,
+sum: R,
 }
 
 impl<R: Real> Noise<R> {
     #[inline(always)]
     pub(crate) fn new(system: &System<R>) -> Self {
-        Self { log_r1: system.log_r1, r2: system.r2, rc: system.rc, term: 0.0, sum: R::splat(0.0) }
+        let (System { log_r1, r2, rc, .. }, zero) = (*system, R::splat(0.0));
+Self { log_r1, r2, rc, ratio: exp(r2), term: 0, latest: zero, sum: zero }
     }
 
     /// The variance at the next term, from 1.
     #[inline(always)]
     pub(crate) fn next_variance(&mut self) -> R {
-        self.term += 1.0;
-        self.sum =
-            self.sum + exp(larger(self.log_r1 + self.r2 * self.term, R::splat(LEAST_EXPONENT)));
-        self.rc + self.sum * (1.0 / self.term)
+        self.term += 1;
+let term = f64::from(self.term);
+self.latest = if self.term % TERMS_PER_EXPONENTIAL == 1 {
+exp(larger(self.log_r1 + self.r2 * term, R::splat(LEAST_EXPONENT)))
+} else {
+self.latest * self.ratio
+};
+self.sum = self.sum + self.latest;
+self.rc + self.sum * (1.0 / term)
     }
 }
 
@@ -179,14 +190,14 @@ impl<'a, R: Real, const N: usize> Collapsed<'a, R, N> {
         values.fill(0.0);
         let (mut design, mut noise) = (Design::<R, N>::empty(), Noise::new(system));
         design.store(designs);
-        let (mut squares, mut constants) = (R::splat(0.0), R::splat(0.0));
-        for (row, record) in designs.chunks_exact_mut(stride).skip(1).enumerate() {
-            let (hazard, variance) = (hazards.get::<R>(row + 1), noise.next_variance());
-            let rotation = design.absorb(&hazard, row + 1, variance);
-            design.store(record);
-            if table.count(row) == 0.0 {
-                continue;
-            }
+        let (mut squares, mut cells) = (R::splat(0.0), 0.0);
+// The variances of the cells so far in one cohort, and of all the cohorts that have ended.
+let (mut variances, mut determinant) = (Product::one(), Product::one());
+for row in 0..ages {
+let (hazard, variance) = (hazards.get::<R>(row + 1), noise.next_variance());
+let rotation = design.absorb(&hazard, row + 1, variance);
+design.store(&mut designs[(row + 1) * stride..][..stride]);
+            if table.count(row) == 0 { break; }
             let intercept = hazard.intercept * (1.0 / (row + 1) as f64);
             let mut sum = R::splat(0.0);
             for (&cell, values) in table.row(row).iter().zip(values.chunks_exact_mut(N * R::WIDTH))
@@ -197,9 +208,13 @@ impl<'a, R: Real, const N: usize> Collapsed<'a, R, N> {
                 }
             }
             squares = squares + sum * rotation.precision;
-            constants = constants + (ln(variance) + LN_TWO_PI) * table.count(row);
-        }
-        Self { designs, values, leftover: squares + constants, squares }
+            cells += table.count(row) as f64;
+variances.multiply(variance);
+for _ in table.count(row + 1)..table.count(row) {
+determinant.include(&variances);
+}
+}
+Self { designs, values, leftover: squares + (determinant.ln() + cells * LN_TWO_PI), squares }
     }
 
     /// The design and the pseudo-observations of the cohort in `column`, which has `length` cells.

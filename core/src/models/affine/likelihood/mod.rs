@@ -5,15 +5,17 @@
 
 mod collapse;
 mod filter;
+mod product;
 
 pub(super) use collapse::{Collapsed, Design, Noise};
 pub(super) use filter::{Moments, Transition};
+pub(super) use product::Product;
 
 use super::MAX_FACTORS;
 use super::cohorts::CohortTable;
 use super::loadings::{Yearly, halvings};
 use super::system::System;
-use crate::numerics::elementary::ln;
+
 use crate::numerics::real::Real;
 
 /// The usual number of factors, which has code of its own. Fewer are padded to it.
@@ -47,13 +49,14 @@ pub(super) fn in_lanes<R: Real, const N: usize>(
     let hazards = Yearly::<N>::new(system, halvings, hazards);
     let collapsed = Collapsed::new(system, &hazards, table, rest);
     let (transition, mut moments) = (Transition::<R, N>::new(system), Moments::initial(system));
-    let mut deviance = collapsed.leftover;
+    let (mut deviance, mut determinants) = (collapsed.leftover, Product::one());
     for column in 0..table.cohorts().len() {
         transition.predict(&mut moments);
         let (design, values) = collapsed.cohort(column, table.length(column));
         let (squares, determinant) = moments.observe(&design, &values);
         transition.apply_floor(&mut moments);
-        deviance = deviance + (squares + ln(determinant));
-    }
-    deviance * -0.5
+        deviance = deviance + squares;
+determinants.multiply(determinant);
+}
+(deviance + determinants.ln()) * -0.5
 }
