@@ -3,7 +3,9 @@
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
-use crate::commands::{backtest, capital, compare, fit, price, project, selftest, value};
+use crate::commands::{
+    backtest, capital, compare, fit, price, project, scenarios, selftest, value,
+};
 use crate::output::Output;
 
 /// Stochastic mortality: fit a model, project survival, value annuities, state one-year capital.
@@ -35,6 +37,8 @@ pub(crate) enum Command {
     Value(value::Arguments),
     /// State the one-year capital of an annuity or a book
     Capital(capital::Arguments),
+    /// Write a model's scenarios to a file, for your own cash-flow system
+    Scenarios(scenarios::Arguments),
     /// Price a longevity derivative
     Price(price::Arguments),
     /// Fit several models to the same data and compare their values and capital
@@ -52,6 +56,7 @@ impl Command {
             Self::Project(arguments) => arguments.run(),
             Self::Value(arguments) => arguments.run(),
             Self::Capital(arguments) => arguments.run(),
+            Self::Scenarios(arguments) => arguments.run(),
             Self::Price(arguments) => arguments.run(),
             Self::Compare(arguments) => arguments.run(),
             Self::Backtest(arguments) => arguments.run(),

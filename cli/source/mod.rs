@@ -1,6 +1,7 @@
 //! SOURCE: a saved model, a life table or a law, with the flags that make it a valuation basis.
 
 mod arguments;
+mod basis;
 mod by_sex;
 pub(crate) mod law;
 mod table;

@@ -26,6 +26,8 @@ mod valuation;
 
 mod capital;
 
+mod scenarios;
+
 mod price;
 
 mod backtest;
@@ -57,6 +59,7 @@ pub use gapc::*;
 pub use model::*;
 pub use numerics::*;
 pub use price::*;
+pub use scenarios::*;
 pub use selftest::{mkh_selftest, mkh_selftest_workspace_len};
 pub use support::basis::*;
 pub use support::status::*;

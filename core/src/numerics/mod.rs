@@ -15,3 +15,5 @@ pub(crate) mod roots;
 pub(crate) mod special;
 pub(crate) mod spline;
 pub(crate) mod statistics;
+
+pub use statistics::quantile;

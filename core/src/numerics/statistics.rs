@@ -77,7 +77,7 @@ impl Regression {
 }
 
 /// The linearly interpolated quantile (type 7 of Hyndman and Fan 1996). It reorders `values`.
-pub(crate) fn quantile(values: &mut [f64], level: f64) -> Result<f64, Error> {
+pub fn quantile(values: &mut [f64], level: f64) -> Result<f64, Error> {
     check::probability("the level of a quantile", level)?;
     let position = level * values.len().saturating_sub(1) as f64;
     let rank = position as usize;

@@ -4,4 +4,5 @@
 pub mod backtest;
 pub mod capital;
 pub mod derivatives;
+pub mod export;
 pub mod tail;

@@ -1,0 +1,107 @@
+//! `makeham compare`: the same data and the same policies under several models.
+
+mod row;
+mod tables;
+
+use anyhow::{Result, bail};
+use makeham::models::NoImprovement;
+use makeham::risk::capital::Simulation;
+use makeham::risk::tail::check_scenarios;
+
+use super::lineup::{self, LineupArguments, YARDSTICK};
+use crate::contract::{DiscountArguments, PolicyArguments};
+use crate::failure::usage;
+use crate::families::Job;
+use crate::input::DataArguments;
+use crate::output::Output;
+use crate::progress::spread;
+use crate::source::BasisArguments;
+use row::{Question, Row};
+
+const DEFAULT_AGE: f64 = 65.0;
+const DEFAULT_RATE: f64 = 0.03;
+
+#[derive(Debug, clap::Args)]
+#[command(
+    after_help = "Without other flags, an annuity of 1 a year in arrears is valued at age 65 and 3%.\n\n\
+    Example:\n  makeham compare --sample --sex female --models lc,cbd,trend --age 70 --rate 2%"
+)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    data: DataArguments,
+
+    #[command(flatten)]
+    lineup: LineupArguments,
+
+    /// Scenarios for each model's value at risk; 0 leaves it out
+    #[arg(long, value_name = "N", default_value_t = 10_000, help_heading = "Models")]
+    scenarios: usize,
+
+    /// The seed of the scenarios
+    #[arg(long, value_name = "S", default_value_t = Simulation::default().seed, help_heading = "Models")]
+    #[arg(value_parser = clap::value_parser!(u64).range(..=makeham::limits::MAX_SEED))]
+    seed: u64,
+
+    #[command(flatten)]
+    policies: PolicyArguments,
+
+    #[command(flatten)]
+    discount: DiscountArguments,
+
+    #[command(flatten)]
+    basis: BasisArguments,
+}
+
+impl Arguments {
+    pub(crate) fn run(&self) -> Result<Output> {
+        let choices = self.lineup.choices()?;
+        if self.scenarios > 0 {
+            check_scenarios(self.scenarios, row::LEVEL)
+                .map_err(|error| usage(error.to_string()))?;
+        }
+        let (mut policies, mut discount) = (self.policies.clone(), self.discount.clone());
+        policies.age = policies.age.or(policies.book.is_none().then_some(DEFAULT_AGE));
+        discount.rate = discount.rate.or(discount.curve.is_none().then_some(DEFAULT_RATE));
+
+        let (data, files) = (self.data.read()?, &self.data.files);
+        let job = Job::new(YARDSTICK, &data, &self.data);
+        let mut output = Output::new(format!("One question, {} models", choices.len()));
+        data.notes().iter().for_each(|note| output.convention(note));
+        // A fault in the policies is the user's to mend, and not each model's.
+        policies.for_each(files, &mut output, |_, policy| row::single_life(policy).map(drop))?;
+        let mut discount = discount.read(files)?;
+        let shared = self.basis.read(self.data.sex, files)?;
+        let mut basis = shared.basis();
+        let nearest_year = policies.valuation_date.map(|date| date.decimal_year().round() as i32);
+        let valuation_year = basis.valuation_year.or(nearest_year).unwrap_or(job.last_year + 1);
+        basis.valuation_year = Some(valuation_year);
+        let question = Question {
+            policies: &policies,
+            files,
+            discount: discount.curve(&mut output)?,
+            basis,
+            age: policies.age.unwrap_or(DEFAULT_AGE),
+            scenarios: self.scenarios,
+            seed: self.seed,
+        };
+
+        let frozen = lineup::last_observed(&job)?;
+        let frozen = NoImprovement::new(frozen.observations());
+        let mut rows = vec![Row::new(YARDSTICK, question.answer(&frozen))];
+        rows.extend(spread("Fitting", choices.len(), |index| {
+            let choice = &choices[index];
+            let answer =
+                lineup::fit(choice, job).and_then(|(saved, fit)| question.answer_with(&saved, fit));
+            Row::new(choice.name, answer)
+        }));
+        if let (true, Err(reason)) = (rows.iter().all(|row| row.answer.is_err()), &rows[1].answer) {
+            bail!("no model gave a value; {}: {reason}", rows[1].model);
+        }
+
+        tables::describe(&rows, &question, &mut output);
+        output.convention(format!("Lives are valued on 1 January {valuation_year}."));
+        shared.describe(&mut output);
+        output.json("data", data.record());
+        Ok(output)
+    }
+}

@@ -1,0 +1,74 @@
+//! The models that `compare` and `backtest` set side by side.
+
+use anyhow::Result;
+use clap::Args;
+use makeham::life::Span;
+
+use crate::failure::usage;
+use crate::families::{self, Fit, Job, ModelChoice};
+use crate::input::Dataset;
+use crate::saved::SavedModel;
+
+/// One model of each family: the one that forecasts best in `docs/choosing-a-model.md`.
+const DEFAULT_MODELS: [&str; 6] = ["afns", "lc", "trend", "forward", "calendar", "deaths-curve"];
+
+/// The row that keeps the last observed year for ever.
+pub(super) const YARDSTICK: &str = "no-improvement";
+
+#[derive(Debug, Args)]
+pub(super) struct LineupArguments {
+    /// Models separated by commas, or `all` [default: one of each family]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Models")]
+    models: Vec<String>,
+}
+
+impl LineupArguments {
+    /// The models asked for, each once, in the order given.
+    pub(super) fn choices(&self) -> Result<Vec<ModelChoice>> {
+        let known = families::models();
+        let asked = self.models.iter().map(|name| name.trim().to_lowercase());
+        let names: Vec<_> = if self.models.is_empty() {
+            DEFAULT_MODELS.map(String::from).into()
+        } else {
+            asked.collect()
+        };
+        let mut choices = Vec::<ModelChoice>::new();
+        for name in names {
+            let named: Vec<_> =
+                known.iter().filter(|choice| name == "all" || choice.name == name).collect();
+            if named.is_empty() {
+                let all: Vec<_> = known.iter().map(|choice| choice.name).collect();
+                return Err(usage(format!(
+                    "there is no model {name:?}; choose from {}, or all",
+                    all.join(", ")
+                )));
+            }
+            for choice in named {
+                if choices.iter().all(|chosen| chosen.name != choice.name) {
+                    choices.push(*choice);
+                }
+            }
+        }
+        Ok(choices)
+    }
+}
+
+/// Fits a model with its default flags, so that it can be valued.
+pub(super) fn fit(choice: &ModelChoice, job: Job<'_>) -> Result<(SavedModel, Fit)> {
+    let fit =
+        choice.default_flags()?.fit(&Job { model: choice.name, must_be_valued: true, ..job })?;
+    Ok((SavedModel { packed: fit.packed.clone(), record: super::fit::record(&fit.data) }, fit))
+}
+
+/// The last year that `job` may see, at the ages that a frozen table can rely on.
+pub(super) fn last_observed(job: &Job<'_>) -> Result<Dataset> {
+    // Above 99 the rates of a single year are mostly noise; the closure takes over.
+    let ages = job.ages(Span::new(0, 99))?;
+    job.data.select(ages, Span::new(job.last_year, job.last_year))
+}
+
+/// The median of the finite `values`; NaN if there is none.
+pub(super) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<_> = values.into_iter().filter(|value| value.is_finite()).collect();
+    makeham::numerics::quantile(&mut values, 0.5).unwrap_or(f64::NAN)
+}
