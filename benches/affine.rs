@@ -39,7 +39,11 @@ fn main() {
         if !seconds.is_nan() {
             // All the work of the fit is charged to its likelihoods.
             let evaluations = fixtures::field(&cold(), "evaluations");
-            print_ratio(&format!("{name}, each of the fit's {evaluations} likelihoods"), seconds / evaluations, peer);
+            print_ratio(
+                &format!("{name}, each of the fit's {evaluations} likelihoods"),
+                seconds / evaluations,
+                peer,
+            );
         }
     }
     print_ratio("five cold fits, against 12,000 evaluations", all_fits, FIT_BUDGET * peer);
@@ -47,9 +51,14 @@ fn main() {
     let living = support::Counts::hmd("USA", "male", (50, 99), (1950, 2019));
     let packed = fit(&living.observations(), &settings(Kind::Afns, 3)).unwrap();
     let model = open(&packed);
-    let request = ScenarioRequest::new(&model, 1, 1, 56).unwrap().for_cohorts(Span::new(1955, 1976));
+    let request =
+        ScenarioRequest::new(&model, 1, 1, 56).unwrap().for_cohorts(Span::new(1955, 1976));
     let mut workspace = vec![0.0; model.scenario_workspace_len(&request)];
-    let draw = || model.for_each_path(&request, 0..1000, &mut workspace, &mut |scenario| Ok(_ = black_box(scenario)));
+    let draw = || {
+        model.for_each_path(&request, 0..1000, &mut workspace, &mut |scenario| {
+            Ok(_ = black_box(scenario))
+        })
+    };
     time(&mut criterion, "affine/1000-one-year-scenarios", draw);
     criterion.final_summary();
 }

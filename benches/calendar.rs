@@ -34,7 +34,8 @@ fn main() {
     let (mut theta, mut variance) = ([0.0; 71], [0.0; 71]);
     time(&mut criterion, "calendar/filter", || {
         let (parameters, method) = (process.parameters(), Filter::Exact);
-        calendar::filter(parameters, &data, method, &mut theta, &mut variance, &mut workspace).unwrap()
+        calendar::filter(parameters, &data, method, &mut theta, &mut variance, &mut workspace)
+            .unwrap()
     });
     closed_forms(&mut criterion, &process);
     scenarios(&mut criterion, &model);
@@ -58,7 +59,9 @@ fn closed_forms(criterion: &mut Criterion, process: &Process<'_>) {
 fn scenarios(criterion: &mut Criterion, model: &CalendarModel<'_>) {
     let request = ScenarioRequest::new(model as &dyn FittedModel, 1, 1, 56).unwrap();
     let mut workspace = vec![0.0; model.scenario_workspace_len(&request)];
-    for (name, cohorts) in [("age 65", Span::new(1956, 1956)), ("ages 50-99", Span::new(1922, 1971))] {
+    for (name, cohorts) in
+        [("age 65", Span::new(1956, 1956)), ("ages 50-99", Span::new(1922, 1971))]
+    {
         let request = request.for_cohorts(cohorts);
         time(criterion, &format!("calendar/10,000 one-year scenarios, {name}"), || {
             let mut visit = |scenario: makeham::models::Scenario<'_>| {

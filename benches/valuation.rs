@@ -44,7 +44,8 @@ fn book(policies: u32, variety: Variety) -> String {
         let decimals = if variety == Variety::WholeAges { 0 } else { 6 };
         write!(text, "P{id:07},{age:.decimals$},{sex},{:.2}", 500.0 + 30_000.0 * amount).unwrap();
         if variety == Variety::AllTerms {
-            let (defer, guarantee, escalation) = (10.0 * defer, 10.0 * guarantee, 0.05 * escalation);
+            let (defer, guarantee, escalation) =
+                (10.0 * defer, 10.0 * guarantee, 0.05 * escalation);
             write!(text, ",{defer:.2},{guarantee:.0},{escalation:.3}").unwrap();
         }
         text.push('\n');
@@ -72,7 +73,8 @@ fn main() {
         }
         for (method, words) in [("each", "policy by policy"), ("by-age", "once an age")] {
             let files = ["table.csv", "book.csv"].map(|file| folder.path(file));
-            let theirs = peer(Command::new("python3").arg(&driver).args(files).args([RATE, method]));
+            let theirs =
+                peer(Command::new("python3").arg(&driver).args(files).args([RATE, method]));
             print_ratio(&format!("{name}, beside pyliferisk {words}"), ours, theirs);
         }
     }

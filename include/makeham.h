@@ -429,6 +429,147 @@ extern "C" {
 #define MKH_SUMMATION_WOOLHOUSE_3 2
 
 /*
+ Capital key: how many paths are drawn (default 100,000 for the trend model, else 10,000).
+ */
+#define MKH_CAPITAL_SCENARIOS 800
+
+/*
+ Capital key: with the path number, this fixes every random draw (default 1).
+ */
+#define MKH_CAPITAL_SEED 801
+
+/*
+ Capital key: years realised before the book is revalued (default 1); 500 is the run-off.
+ */
+#define MKH_CAPITAL_HORIZON 802
+
+/*
+ Capital key: how the tail is found.
+ */
+#define MKH_CAPITAL_METHOD 803
+
+/*
+ Capital key: the level of the value at risk (default 0.995).
+ */
+#define MKH_CAPITAL_VAR_LEVEL 804
+
+/*
+ Capital key: the level of the expected shortfall (default 0.99).
+ */
+#define MKH_CAPITAL_ES_LEVEL 805
+
+/*
+ Capital key: the yearly cost of capital, such as 0.06, for a risk margin (default: no margin).
+ */
+#define MKH_CAPITAL_COST_OF_CAPITAL 806
+
+/*
+ Capital key, repeated for up to 64 threats: the loss if one happens.
+ */
+#define MKH_CAPITAL_THREAT_LOSS 807
+
+/*
+ Capital key, once for each `MKH_CAPITAL_THREAT_LOSS` and in that order: its probability.
+ */
+#define MKH_CAPITAL_THREAT_PROBABILITY 808
+
+/*
+ Value of `MKH_CAPITAL_METHOD` (default): from random scenarios.
+ */
+#define MKH_CAPITAL_SIMULATION 0
+
+/*
+ Value of `MKH_CAPITAL_METHOD`: without sampling, for the one-year view of a trend model of one
+ population whose loss rises along its gradient; otherwise by simulation.
+ */
+#define MKH_CAPITAL_QUADRATURE 1
+
+/*
+ A `judgement`: the trend model's h.
+ */
+#define MKH_CAPITAL_JUDGE_H 0
+
+/*
+ A `judgement`: the trend model's add-on to the volatility of kappa1.
+ */
+#define MKH_CAPITAL_JUDGE_ADDON1 1
+
+/*
+ A `judgement`: the trend model's add-on to the volatility of kappa2.
+ */
+#define MKH_CAPITAL_JUDGE_ADDON2 2
+
+/*
+ Position in the `results` of `mkh_capital`: the best-estimate value.
+ */
+#define MKH_CAPITAL_RESULT_VALUE 0
+
+/*
+ Position in `results`: the value at risk.
+ */
+#define MKH_CAPITAL_RESULT_VAR 1
+
+/*
+ Position in `results`: its standard error, or by quadrature the difference between two rules.
+ */
+#define MKH_CAPITAL_RESULT_VAR_ERROR 2
+
+/*
+ Position in `results`: the expected shortfall.
+ */
+#define MKH_CAPITAL_RESULT_ES 3
+
+/*
+ Position in `results`: its error.
+ */
+#define MKH_CAPITAL_RESULT_ES_ERROR 4
+
+/*
+ Position in `results`: the Solvency II standard formula, the next two at a correlation of -0.25.
+ */
+#define MKH_CAPITAL_RESULT_STANDARD_FORMULA 5
+
+/*
+ Position in `results`: the loss if death probabilities fall by 20%, on the policies that lose.
+ */
+#define MKH_CAPITAL_RESULT_LONGEVITY 6
+
+/*
+ Position in `results`: the loss if they rise by 15%, on the policies that lose.
+ */
+#define MKH_CAPITAL_RESULT_MORTALITY 7
+
+/*
+ Position in `results`: the loss from the fall, net of the policies that gain.
+ */
+#define MKH_CAPITAL_RESULT_LONGEVITY_NET 8
+
+/*
+ Position in `results`: the loss from the rise, net of the policies that gain.
+ */
+#define MKH_CAPITAL_RESULT_MORTALITY_NET 9
+
+/*
+ Position in `results`: the risk margin on the value at risk; 0 without a cost of capital.
+ */
+#define MKH_CAPITAL_RESULT_RISK_MARGIN 10
+
+/*
+ Position in `results`: the method that was used, a value of `MKH_CAPITAL_METHOD`.
+ */
+#define MKH_CAPITAL_RESULT_METHOD 11
+
+/*
+ Position in `results`: how many paths met a negative death rate. They are kept.
+ */
+#define MKH_CAPITAL_RESULT_NEGATIVE_PATHS 12
+
+/*
+ How many `results` there are in this release.
+ */
+#define MKH_CAPITAL_RESULTS 13
+
+/*
  A call spread on the annuity value then quoted for a life aged `age` at maturity.
  */
 #define MKH_INSTRUMENT_CALL_SPREAD 1
@@ -583,6 +724,122 @@ extern "C" {
  How many results a price has.
  */
 #define MKH_PRICE_RESULTS_LEN 11
+
+/*
+ Key: how many run-off paths give the ranks (default 1,000); 0 for a model without scenarios.
+ */
+#define MKH_BACKTEST_SCENARIOS 1101
+
+/*
+ Key: the seed of those paths (default 1).
+ */
+#define MKH_BACKTEST_SEED 1102
+
+/*
+ The columns of `scores` in `mkh_backtest`.
+ */
+#define MKH_BACKTEST_COLUMNS 7
+
+/*
+ Key: which affine model to fit.
+ */
+#define MKH_AFFINE_KIND 100
+
+/*
+ Key: the number of factors (default 3): 1 to 4 for independent Blackburn-Sherris and CIR, 2 or 3
+ for dependent Blackburn-Sherris.
+ */
+#define MKH_AFFINE_FACTORS 101
+
+/*
+ Key: the first year of birth. With neither this nor the last, a fit takes the latest 70.
+ */
+#define MKH_AFFINE_FIRST_COHORT 102
+
+/*
+ Key: the last year of birth.
+ */
+#define MKH_AFFINE_LAST_COHORT 103
+
+/*
+ Key: which of the likelihood's local maxima to return.
+ */
+#define MKH_AFFINE_OPTIMUM 104
+
+/*
+ Key: random starting points to try beyond the standard search (default 0).
+ */
+#define MKH_AFFINE_RESTARTS 105
+
+/*
+ Key: the seed of the random starting points (default 1).
+ */
+#define MKH_AFFINE_SEED 106
+
+/*
+ Key: 1 to estimate CIR's pricing drift apart from its real-world drift (default 0).
+ */
+#define MKH_AFFINE_FREE_PRICING_DRIFT 107
+
+/*
+ Key: the variance of each factor about x0 (default 1e-10).
+ */
+#define MKH_AFFINE_P0 108
+
+/*
+ Value of `MKH_AFFINE_KIND` (default): Blackburn-Sherris with independent factors.
+ */
+#define MKH_AFFINE_BS 1
+
+/*
+ Value of `MKH_AFFINE_KIND`: Blackburn-Sherris with dependent factors.
+ */
+#define MKH_AFFINE_BS_DEPENDENT 2
+
+/*
+ Value of `MKH_AFFINE_KIND`: arbitrage-free Nelson-Siegel with independent factors.
+ */
+#define MKH_AFFINE_AFNS 3
+
+/*
+ Value of `MKH_AFFINE_KIND`: arbitrage-free Nelson-Siegel with dependent factors.
+ */
+#define MKH_AFFINE_AFNS_DEPENDENT 4
+
+/*
+ Value of `MKH_AFFINE_KIND`: Cox-Ingersoll-Ross.
+ */
+#define MKH_AFFINE_CIR 5
+
+/*
+ Value of `MKH_AFFINE_OPTIMUM` (default): the highest found.
+ */
+#define MKH_AFFINE_HIGHEST 0
+
+/*
+ Value of `MKH_AFFINE_OPTIMUM`: the highest at which every living cohort's survival curve falls.
+ */
+#define MKH_AFFINE_FALLING 1
+
+/*
+ A `measure`: the law that carries the state from one cohort to the next.
+ */
+#define MKH_AFFINE_REAL_WORLD 0
+
+/*
+ A `measure`: the law along age, whose expectation gives the survival curve.
+ */
+#define MKH_AFFINE_PRICING 1
+
+/*
+ An `estimate` of a state from all the data: smoothed, or forecast for a later cohort.
+ */
+#define MKH_AFFINE_SMOOTHED 0
+
+/*
+ An `estimate` of a state from the data of its own and earlier cohorts.
+ */
+#define MKH_AFFINE_FILTERED 1
 
 /*
  Key: the model (default Lee-Carter). It sets the defaults of the other keys.
@@ -1526,6 +1783,323 @@ int32_t mkh_law_fit(int32_t source,
                     int32_t message_len);
 
 /*
+ The workspace of `mkh_capital_sensitivity`.
+ */
+int32_t mkh_capital_sensitivity_workspace_len(const double *model,
+                                              int32_t model_len,
+                                              const double *policies,
+                                              int32_t policies_len,
+                                              const int32_t *columns,
+                                              int32_t columns_len,
+                                              const double *terms,
+                                              int32_t terms_len,
+                                              const double *trials,
+                                              int32_t trials_len,
+                                              const double *settings,
+                                              int32_t settings_len,
+                                              int32_t *workspace_len,
+                                              char *message,
+                                              int32_t message_len);
+
+/*
+ What a trend model would give with each of the `trials` in place of one `judgement`.
+
+ `results` has 3 for each trial: the value, the value at risk and the expected shortfall. Other
+ arguments are those of `mkh_capital`.
+ */
+int32_t mkh_capital_sensitivity(const double *model,
+                                int32_t model_len,
+                                const double *policies,
+                                int32_t policies_len,
+                                const int32_t *columns,
+                                int32_t columns_len,
+                                const int32_t *populations,
+                                int32_t populations_len,
+                                const double *terms,
+                                int32_t terms_len,
+                                const double *rates,
+                                int32_t rates_len,
+                                int32_t judgement,
+                                const double *trials,
+                                int32_t trials_len,
+                                const double *settings,
+                                int32_t settings_len,
+                                double *results,
+                                int32_t results_len,
+                                double *workspace,
+                                int32_t workspace_len,
+                                char *message,
+                                int32_t message_len);
+
+/*
+ The workspace of `mkh_capital_reverse`.
+ */
+int32_t mkh_capital_reverse_workspace_len(const double *model,
+                                          int32_t model_len,
+                                          const double *policies,
+                                          int32_t policies_len,
+                                          const int32_t *columns,
+                                          int32_t columns_len,
+                                          const double *terms,
+                                          int32_t terms_len,
+                                          const double *settings,
+                                          int32_t settings_len,
+                                          int32_t *workspace_len,
+                                          char *message,
+                                          int32_t message_len);
+
+/*
+ The `setting` of one `judgement` at which a trend model's value at risk is a threat's `loss`.
+
+ It is sought for h from 100 down to 0.25, and for the add-ons from 0 to 1 and to 0.05. The first
+ end is returned if even that reaches the loss; the status is `MKH_INFEASIBLE` if nothing does.
+ Other arguments are those of `mkh_capital`, whose threats are left out.
+ */
+int32_t mkh_capital_reverse(const double *model,
+                            int32_t model_len,
+                            const double *policies,
+                            int32_t policies_len,
+                            const int32_t *columns,
+                            int32_t columns_len,
+                            const int32_t *populations,
+                            int32_t populations_len,
+                            const double *terms,
+                            int32_t terms_len,
+                            const double *rates,
+                            int32_t rates_len,
+                            int32_t judgement,
+                            double loss,
+                            const double *settings,
+                            int32_t settings_len,
+                            double *setting,
+                            double *workspace,
+                            int32_t workspace_len,
+                            char *message,
+                            int32_t message_len);
+
+/*
+ The workspace of `mkh_capital_losses`.
+ */
+int32_t mkh_capital_losses_workspace_len(const double *model,
+                                         int32_t model_len,
+                                         const double *policies,
+                                         int32_t policies_len,
+                                         const int32_t *columns,
+                                         int32_t columns_len,
+                                         const double *terms,
+                                         int32_t terms_len,
+                                         int32_t paths,
+                                         const double *settings,
+                                         int32_t settings_len,
+                                         int32_t *workspace_len,
+                                         char *message,
+                                         int32_t message_len);
+
+/*
+ The book's `losses` on so many `paths` from number `first_path`, for a host's own threads.
+
+ `losses` has a row for each path and a column for each of the model's populations; the book's loss
+ is a row's sum, from left to right. A path gives the same bits in any range. Returned also: how many
+ `negative_paths` met a negative death rate. Other arguments are those of `mkh_capital`.
+ */
+int32_t mkh_capital_losses(const double *model,
+                           int32_t model_len,
+                           const double *policies,
+                           int32_t policies_len,
+                           const int32_t *columns,
+                           int32_t columns_len,
+                           const int32_t *populations,
+                           int32_t populations_len,
+                           const double *terms,
+                           int32_t terms_len,
+                           const double *rates,
+                           int32_t rates_len,
+                           double first_path,
+                           int32_t paths,
+                           const double *settings,
+                           int32_t settings_len,
+                           double *losses,
+                           int32_t losses_len,
+                           int32_t *negative_paths,
+                           double *workspace,
+                           int32_t workspace_len,
+                           char *message,
+                           int32_t message_len);
+
+/*
+ The workspace of `mkh_tail_measures`.
+ */
+int32_t mkh_tail_measures_workspace_len(const double *losses,
+                                        int32_t losses_len,
+                                        double level,
+                                        const double *settings,
+                                        int32_t settings_len,
+                                        int32_t *workspace_len,
+                                        char *message,
+                                        int32_t message_len);
+
+/*
+ The value at risk and the expected shortfall of equally likely `losses`, at a `level` such as 0.995.
+
+ At least five losses must lie beyond the level. Settings: the threat keys. Returned also: the
+ standard error of each measure.
+ */
+int32_t mkh_tail_measures(const double *losses,
+                          int32_t losses_len,
+                          double level,
+                          const double *settings,
+                          int32_t settings_len,
+                          double *value_at_risk,
+                          double *value_at_risk_error,
+                          double *expected_shortfall,
+                          double *expected_shortfall_error,
+                          double *workspace,
+                          int32_t workspace_len,
+                          char *message,
+                          int32_t message_len);
+
+/*
+ The workspace of `mkh_capital`.
+ */
+int32_t mkh_capital_workspace_len(const double *model,
+                                  int32_t model_len,
+                                  const double *policies,
+                                  int32_t policies_len,
+                                  const int32_t *columns,
+                                  int32_t columns_len,
+                                  const double *terms,
+                                  int32_t terms_len,
+                                  const double *settings,
+                                  int32_t settings_len,
+                                  int32_t *workspace_len,
+                                  char *message,
+                                  int32_t message_len);
+
+/*
+ The capital of a book of policies on one life each, under a packed `model` with scenarios.
+
+ `policies`, `columns`, `terms` and `rates` are as in `mkh_value_book`. `populations` has each
+ policy's population, from 0; if it is empty, all are in `MKH_POPULATION`. Settings: the capital,
+ basis, policy and discount keys.
+
+ `results` receives the first `results_len` of the 13 figures whose positions the
+ `MKH_CAPITAL_RESULT_` constants give. `by_population` is empty, or has 3 for each of the model's
+ populations: the value, value at risk and expected shortfall of its policies alone, without the
+ threats unless the model has one population. Their sums exceed the whole by the diversification.
+ */
+int32_t mkh_capital(const double *model,
+                    int32_t model_len,
+                    const double *policies,
+                    int32_t policies_len,
+                    const int32_t *columns,
+                    int32_t columns_len,
+                    const int32_t *populations,
+                    int32_t populations_len,
+                    const double *terms,
+                    int32_t terms_len,
+                    const double *rates,
+                    int32_t rates_len,
+                    const double *settings,
+                    int32_t settings_len,
+                    double *results,
+                    int32_t results_len,
+                    double *by_population,
+                    int32_t by_population_len,
+                    double *workspace,
+                    int32_t workspace_len,
+                    char *message,
+                    int32_t message_len);
+
+/*
+ The workspace of `mkh_capital_threat_loss`.
+ */
+int32_t mkh_capital_threat_loss_workspace_len(const double *model,
+                                              int32_t model_len,
+                                              const double *policies,
+                                              int32_t policies_len,
+                                              const int32_t *columns,
+                                              int32_t columns_len,
+                                              const double *terms,
+                                              int32_t terms_len,
+                                              const double *settings,
+                                              int32_t settings_len,
+                                              int32_t *workspace_len,
+                                              char *message,
+                                              int32_t message_len);
+
+/*
+ The book's `loss` under a threat: a grid of `factors` on the death probabilities.
+
+ Earlier ages and years than the grid's are left alone, and later ones take its last: one cell at
+ age 0 in year 0 stands for all. Other arguments are those of `mkh_capital`, which takes the loss
+ as a setting.
+ */
+int32_t mkh_capital_threat_loss(const double *model,
+                                int32_t model_len,
+                                const double *policies,
+                                int32_t policies_len,
+                                const int32_t *columns,
+                                int32_t columns_len,
+                                const int32_t *populations,
+                                int32_t populations_len,
+                                const double *terms,
+                                int32_t terms_len,
+                                const double *rates,
+                                int32_t rates_len,
+                                const double *factors,
+                                int32_t factors_len,
+                                int32_t first_age,
+                                int32_t last_age,
+                                int32_t first_year,
+                                int32_t last_year,
+                                const double *settings,
+                                int32_t settings_len,
+                                double *loss,
+                                double *workspace,
+                                int32_t workspace_len,
+                                char *message,
+                                int32_t message_len);
+
+/*
+ The workspace of `mkh_scenarios`, and the length of its `probabilities`.
+ */
+int32_t mkh_scenarios_workspace_len(const double *model,
+                                    int32_t model_len,
+                                    int32_t first_age,
+                                    int32_t last_age,
+                                    int32_t years,
+                                    int32_t paths,
+                                    const double *settings,
+                                    int32_t settings_len,
+                                    int32_t *probabilities_len,
+                                    int32_t *workspace_len,
+                                    char *message,
+                                    int32_t message_len);
+
+/*
+ One-year death `probabilities` on so many `paths`, numbered from `first_path`.
+
+ For each path and population in turn there is a grid of the ages in so many `years` from the
+ valuation date. Negative probabilities are kept. Ranges of paths join to the same bits.
+ Settings: `MKH_CAPITAL_SEED`, `MKH_CAPITAL_HORIZON` (here every year by default), the basis keys.
+ */
+int32_t mkh_scenarios(const double *model,
+                      int32_t model_len,
+                      int32_t first_age,
+                      int32_t last_age,
+                      int32_t years,
+                      double first_path,
+                      int32_t paths,
+                      const double *settings,
+                      int32_t settings_len,
+                      double *probabilities,
+                      int32_t probabilities_len,
+                      double *workspace,
+                      int32_t workspace_len,
+                      char *message,
+                      int32_t message_len);
+
+/*
  The workspace of `mkh_price`.
  */
 int32_t mkh_price_workspace_len(const double *model,
@@ -1634,6 +2208,414 @@ int32_t mkh_price_from_outcomes(const double *model,
                                 int32_t settings_len,
                                 double *results,
                                 int32_t results_len,
+                                double *workspace,
+                                int32_t workspace_len,
+                                char *message,
+                                int32_t message_len);
+
+/*
+ The workspace of `mkh_backtest`.
+ */
+int32_t mkh_backtest_workspace_len(const double *model,
+                                   int32_t model_len,
+                                   const double *deaths,
+                                   int32_t deaths_len,
+                                   const double *exposures,
+                                   int32_t exposures_len,
+                                   int32_t first_age,
+                                   int32_t last_age,
+                                   int32_t first_year,
+                                   int32_t last_year,
+                                   const double *settings,
+                                   int32_t settings_len,
+                                   int32_t *workspace_len,
+                                   char *message,
+                                   int32_t message_len);
+
+/*
+ Scores a model against `deaths` and `exposures` (or rates) from years after its data.
+
+ `scores` has a row of 7 for each year: the mean and the root mean square over ages of
+ ln(forecast rate / observed rate); period life expectancy from `first_age` to the end of
+ `last_age`, forecast and observed; the annuity in arrears over those ages at `rate`, forecast and
+ observed; and the share of paths whose life expectancy is below the observed (-1 with no paths).
+ Settings: the backtest keys and the basis keys.
+ */
+int32_t mkh_backtest(const double *model,
+                     int32_t model_len,
+                     const double *deaths,
+                     int32_t deaths_len,
+                     const double *exposures,
+                     int32_t exposures_len,
+                     int32_t first_age,
+                     int32_t last_age,
+                     int32_t first_year,
+                     int32_t last_year,
+                     double rate,
+                     const double *settings,
+                     int32_t settings_len,
+                     double *scores,
+                     int32_t scores_len,
+                     double *workspace,
+                     int32_t workspace_len,
+                     char *message,
+                     int32_t message_len);
+
+/*
+ The lengths of the `model` and the `workspace` of `mkh_affine_fit`.
+ */
+int32_t mkh_affine_fit_workspace_len(int32_t first_age,
+                                     int32_t last_age,
+                                     int32_t first_year,
+                                     int32_t last_year,
+                                     const double *settings,
+                                     int32_t settings_len,
+                                     int32_t *model_len,
+                                     int32_t *workspace_len,
+                                     char *message,
+                                     int32_t message_len);
+
+/*
+ Fits an affine cohort model, with no starting values, to grids of `deaths` and central
+ `exposures`, or to death rates alone. `first_age` is the base age of every cohort.
+
+ Settings: the `MKH_AFFINE_` keys. Returned: the packed `model`.
+ */
+int32_t mkh_affine_fit(const double *deaths,
+                       int32_t deaths_len,
+                       const double *exposures,
+                       int32_t exposures_len,
+                       int32_t first_age,
+                       int32_t last_age,
+                       int32_t first_year,
+                       int32_t last_year,
+                       const double *settings,
+                       int32_t settings_len,
+                       double *model,
+                       int32_t model_len,
+                       double *workspace,
+                       int32_t workspace_len,
+                       char *message,
+                       int32_t message_len);
+
+/*
+ The lengths of the `pool`, the `model` and the `workspace` of `mkh_affine_search_plan`,
+ `mkh_affine_search_advance` and `mkh_affine_search_finish`.
+ */
+int32_t mkh_affine_search_workspace_len(int32_t first_age,
+                                        int32_t last_age,
+                                        int32_t first_year,
+                                        int32_t last_year,
+                                        const double *settings,
+                                        int32_t settings_len,
+                                        int32_t *pool_len,
+                                        int32_t *model_len,
+                                        int32_t *workspace_len,
+                                        char *message,
+                                        int32_t message_len);
+
+/*
+ Plans one round of `mkh_affine_fit`, for a host that wants threads, progress or cancellation.
+
+ `round` counts from 0. `pool` is what the last round left, and is empty for round 0. Returned:
+ the `planned` pool, which starts with this round's `pieces` (perhaps none) of `piece_size`
+ doubles each, and the number of `rounds` in all. Replace each piece by the result of
+ `mkh_affine_search_advance`, in any order. Every call takes the same data and settings.
+ Lengths: `mkh_affine_search_workspace_len`.
+ */
+int32_t mkh_affine_search_plan(const double *deaths,
+                               int32_t deaths_len,
+                               const double *exposures,
+                               int32_t exposures_len,
+                               int32_t first_age,
+                               int32_t last_age,
+                               int32_t first_year,
+                               int32_t last_year,
+                               int32_t round,
+                               const double *pool,
+                               int32_t pool_len,
+                               const double *settings,
+                               int32_t settings_len,
+                               double *planned,
+                               int32_t planned_len,
+                               int32_t *pieces,
+                               int32_t *piece_size,
+                               int32_t *rounds,
+                               double *workspace,
+                               int32_t workspace_len,
+                               char *message,
+                               int32_t message_len);
+
+/*
+ Does the work of one `piece` of a `round` that `mkh_affine_search_plan` laid out.
+
+ Returned: the `advanced` piece, of the same length. Lengths: `mkh_affine_search_workspace_len`.
+ */
+int32_t mkh_affine_search_advance(const double *deaths,
+                                  int32_t deaths_len,
+                                  const double *exposures,
+                                  int32_t exposures_len,
+                                  int32_t first_age,
+                                  int32_t last_age,
+                                  int32_t first_year,
+                                  int32_t last_year,
+                                  int32_t round,
+                                  const double *piece,
+                                  int32_t piece_len,
+                                  const double *settings,
+                                  int32_t settings_len,
+                                  double *advanced,
+                                  int32_t advanced_len,
+                                  double *workspace,
+                                  int32_t workspace_len,
+                                  char *message,
+                                  int32_t message_len);
+
+/*
+ Packs the best model in the `pool` that the last round left.
+
+ Returned: the `model` that `mkh_affine_fit` gives. Lengths: `mkh_affine_search_workspace_len`.
+ */
+int32_t mkh_affine_search_finish(const double *deaths,
+                                 int32_t deaths_len,
+                                 const double *exposures,
+                                 int32_t exposures_len,
+                                 int32_t first_age,
+                                 int32_t last_age,
+                                 int32_t first_year,
+                                 int32_t last_year,
+                                 const double *pool,
+                                 int32_t pool_len,
+                                 const double *settings,
+                                 int32_t settings_len,
+                                 double *model,
+                                 int32_t model_len,
+                                 double *workspace,
+                                 int32_t workspace_len,
+                                 char *message,
+                                 int32_t message_len);
+
+/*
+ The loadings of `S = exp(A + B . state)` at `term` years from the base age.
+
+ `kind` is a value of `MKH_AFFINE_KIND`. `delta` is one number for AFNS, a square lower triangular
+ matrix for dependent Blackburn-Sherris, and otherwise one number for each factor. `sigma` is
+ such a matrix for both dependent models, and otherwise one number for each factor. `drift_q`,
+ CIR's pricing drift at 0, is empty for the others. Returned: `intercept`, which is A, and
+ `slopes`, which is B and has an entry for each factor.
+ */
+int32_t mkh_affine_loadings(int32_t kind,
+                            const double *delta,
+                            int32_t delta_len,
+                            const double *sigma,
+                            int32_t sigma_len,
+                            const double *drift_q,
+                            int32_t drift_q_len,
+                            double term,
+                            double *intercept,
+                            double *slopes,
+                            int32_t slopes_len,
+                            char *message,
+                            int32_t message_len);
+
+/*
+ The probability of surviving `term` years from the base age, given the factors' `state` there.
+
+ The parameters are those of `mkh_affine_loadings`. Returned: `survival`, which is not clipped.
+ */
+int32_t mkh_affine_survival(int32_t kind,
+                            const double *delta,
+                            int32_t delta_len,
+                            const double *sigma,
+                            int32_t sigma_len,
+                            const double *drift_q,
+                            int32_t drift_q_len,
+                            const double *state,
+                            int32_t state_len,
+                            double term,
+                            double *survival,
+                            char *message,
+                            int32_t message_len);
+
+/*
+ The lengths of the `model` and the `workspace` of `mkh_affine_pack`.
+ */
+int32_t mkh_affine_pack_workspace_len(int32_t first_age,
+                                      int32_t last_age,
+                                      int32_t first_year,
+                                      int32_t last_year,
+                                      const double *settings,
+                                      int32_t settings_len,
+                                      int32_t *model_len,
+                                      int32_t *workspace_len,
+                                      char *message,
+                                      int32_t message_len);
+
+/*
+ Makes a model of given parameters without fitting. Its field "loglik" is their log-likelihood.
+
+ The data are those of `mkh_affine_fit`; `kind`, `delta`, `sigma` and `drift_q` those of
+ `mkh_affine_loadings`. `kappa`, `x0` and CIR's `drift_p` have an entry for each factor, and an
+ empty `drift_q` stands for `drift_p`. `log_r1`, `r2` and `rc` give the measurement error.
+ Settings: `MKH_AFFINE_FIRST_COHORT` and `MKH_AFFINE_LAST_COHORT` (by default every cohort) and
+ `MKH_AFFINE_P0`. Returned: the packed `model`.
+ */
+int32_t mkh_affine_pack(const double *deaths,
+                        int32_t deaths_len,
+                        const double *exposures,
+                        int32_t exposures_len,
+                        int32_t first_age,
+                        int32_t last_age,
+                        int32_t first_year,
+                        int32_t last_year,
+                        int32_t kind,
+                        const double *delta,
+                        int32_t delta_len,
+                        const double *sigma,
+                        int32_t sigma_len,
+                        const double *kappa,
+                        int32_t kappa_len,
+                        const double *x0,
+                        int32_t x0_len,
+                        const double *drift_p,
+                        int32_t drift_p_len,
+                        const double *drift_q,
+                        int32_t drift_q_len,
+                        double log_r1,
+                        double r2,
+                        double rc,
+                        const double *settings,
+                        int32_t settings_len,
+                        double *model,
+                        int32_t model_len,
+                        double *workspace,
+                        int32_t workspace_len,
+                        char *message,
+                        int32_t message_len);
+
+/*
+ The length of the `workspace` of `mkh_affine_simulate`, which is also that of its `rows`.
+ */
+int32_t mkh_affine_simulate_workspace_len(const double *model,
+                                          int32_t model_len,
+                                          int32_t steps,
+                                          int32_t *workspace_len,
+                                          char *message,
+                                          int32_t message_len);
+
+/*
+ Draws path number `path` of an affine model's factors, exactly, from `start` (an entry for each
+ factor) over `steps` steps of `step` years.
+
+ `measure` is `MKH_AFFINE_REAL_WORLD` or `MKH_AFFINE_PRICING`. Returned: `rows`, one for each step:
+ the factors, then the force of mortality integrated from the start (by trapezoids for CIR).
+ */
+int32_t mkh_affine_simulate(const double *model,
+                            int32_t model_len,
+                            int32_t measure,
+                            const double *start,
+                            int32_t start_len,
+                            double step,
+                            int32_t steps,
+                            double seed,
+                            double path,
+                            double *rows,
+                            int32_t rows_len,
+                            double *workspace,
+                            int32_t workspace_len,
+                            char *message,
+                            int32_t message_len);
+
+/*
+ The `workspace` of `mkh_affine_state`, `mkh_affine_forecast`, `mkh_affine_probability_negative`,
+ `mkh_affine_residuals` and `mkh_affine_error_by_age`.
+ */
+int32_t mkh_affine_state_workspace_len(const double *model,
+                                       int32_t model_len,
+                                       int32_t *workspace_len,
+                                       char *message,
+                                       int32_t message_len);
+
+/*
+ The factors of the `cohort` born in that year, at the base age.
+
+ `estimate` is `MKH_AFFINE_SMOOTHED` or `MKH_AFFINE_FILTERED`. Returned: the `mean`, with an entry
+ for each factor, and the square `covariance`.
+ */
+int32_t mkh_affine_state(const double *model,
+                         int32_t model_len,
+                         int32_t cohort,
+                         int32_t estimate,
+                         double *mean,
+                         int32_t mean_len,
+                         double *covariance,
+                         int32_t covariance_len,
+                         double *workspace,
+                         int32_t workspace_len,
+                         char *message,
+                         int32_t message_len);
+
+/*
+ The chance that a life of `cohort` aged exactly `age` survives `years` more, within the model's ages.
+
+ Returned: `survival` at the expected state, and the `lower` and `upper` ends of a central interval
+ of probability `level` for the uncertainty of that state. Workspace: `mkh_affine_state_workspace_len`.
+ */
+int32_t mkh_affine_forecast(const double *model,
+                            int32_t model_len,
+                            int32_t cohort,
+                            double age,
+                            double years,
+                            double level,
+                            double *survival,
+                            double *lower,
+                            double *upper,
+                            double *workspace,
+                            int32_t workspace_len,
+                            char *message,
+                            int32_t message_len);
+
+/*
+ The `probability` that the average force of mortality of `cohort` over `term` years from the base
+ age is negative. Workspace: `mkh_affine_state_workspace_len`.
+ */
+int32_t mkh_affine_probability_negative(const double *model,
+                                        int32_t model_len,
+                                        int32_t cohort,
+                                        double term,
+                                        double *probability,
+                                        double *workspace,
+                                        int32_t workspace_len,
+                                        char *message,
+                                        int32_t message_len);
+
+/*
+ The residuals of an affine model, at its smoothed states.
+
+ Returned: `rows`, 5 doubles for each of the model's "cells": the year of birth, the last age of the
+ average, the observed and the fitted average force, and their difference in standard deviations of
+ the measurement error. Workspace: `mkh_affine_state_workspace_len`.
+ */
+int32_t mkh_affine_residuals(const double *model,
+                             int32_t model_len,
+                             double *rows,
+                             int32_t rows_len,
+                             double *workspace,
+                             int32_t workspace_len,
+                             char *message,
+                             int32_t message_len);
+
+/*
+ The error of an affine model's average forces, by the last age that they cover.
+
+ Returned: `rows`, 3 doubles for each of the model's ages: the number of cells, the root mean square
+ error, and the mean absolute error as a share of the observed value; zeros where there is no cell.
+ Workspace: `mkh_affine_state_workspace_len`.
+ */
+int32_t mkh_affine_error_by_age(const double *model,
+                                int32_t model_len,
+                                double *rows,
+                                int32_t rows_len,
                                 double *workspace,
                                 int32_t workspace_len,
                                 char *message,

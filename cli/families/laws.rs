@@ -96,7 +96,8 @@ struct Counts {
 /// A population's counts, summed over the years.
 fn pooled(job: Job<'_>, kind: LawKind, output: &mut Output) -> Result<Counts> {
     let data = job.select_counts(default_ages(kind), 1)?;
-    let (ages, years, observations) = (data.extent().ages(), data.extent().years(), data.observations());
+    let (ages, years, observations) =
+        (data.extent().ages(), data.extent().years(), data.observations());
     output.fact("ages", [ages.first, ages.last], "Ages", ages);
     let shown = if years.len() == 1 { years.first.to_string() } else { format!("{years}, pooled") };
     output.fact("years", [years.first, years.last], "Years", shown);
@@ -130,18 +131,31 @@ fn stationary(
     kind: LawKind,
     output: &mut Output,
 ) -> Result<Counts> {
-    let single_ages = &table.probabilities[..table.probabilities.len() - usize::from(table.open_rate.is_some())];
-    let rates: Vec<_> = single_ages.iter().take_while(|&&q| q < 1.0).map(|&q| rate_from_probability(q)).collect();
+    let single_ages =
+        &table.probabilities[..table.probabilities.len() - usize::from(table.open_rate.is_some())];
+    let rates: Vec<_> =
+        single_ages.iter().take_while(|&&q| q < 1.0).map(|&q| rate_from_probability(q)).collect();
     let held = Span::new(table.first_age, table.first_age + rates.len() as i32 - 1);
     let ages = flags.ages.unwrap_or(default_ages(kind).intersection(held));
-    ensure!(!ages.is_empty() && held.covers(ages), "the table has ages {held}: set --ages within them");
+    ensure!(
+        !ages.is_empty() && held.covers(ages),
+        "the table has ages {held}: set --ages within them"
+    );
     let lives = flags.births.unwrap_or(RADIX);
     let (mut deaths, mut exposures) = (rates.clone(), rates.clone());
-    Observations::from_rates(Extent::new(held, Span::new(0, 0))?, &rates)?.stationary_counts(lives, &mut deaths, &mut exposures)?;
+    Observations::from_rates(Extent::new(held, Span::new(0, 0))?, &rates)?.stationary_counts(
+        lives,
+        &mut deaths,
+        &mut exposures,
+    )?;
     output.fact("ages", [ages.first, ages.last], "Ages", ages);
     notes.iter().for_each(|note| output.convention(note));
-    output.convention(format!("Exposures are the table's own, from {lives} lives at age {} (--births).", held.first));
-    let cut = |counts: Vec<f64>| counts[(ages.first - held.first) as usize..][..ages.len()].to_vec();
+    output.convention(format!(
+        "Exposures are the table's own, from {lives} lives at age {} (--births).",
+        held.first
+    ));
+    let cut =
+        |counts: Vec<f64>| counts[(ages.first - held.first) as usize..][..ages.len()].to_vec();
     let record = json!({ "version": env!("CARGO_PKG_VERSION"), "notes": output.conventions });
     Ok(Counts { first_age: ages.first, deaths: cut(deaths), exposures: cut(exposures), record })
 }

@@ -6,13 +6,13 @@ use makeham::models::{Basis, Closing, JumpOff};
 
 use super::{BasisArguments, table};
 use crate::failure::usage;
-use crate::input::{ByAge, FileOptions, Sex};
+use crate::input::{FileOptions, Sex, Table};
 use crate::output::Output;
 
 /// One basis for several models.
 pub(crate) struct SharedBasis {
     basis: Basis<'static>,
-    insured: Option<ByAge>,
+    insured: Option<Table>,
     notes: Vec<String>,
 }
 
@@ -31,8 +31,8 @@ impl BasisArguments {
 impl SharedBasis {
     pub(crate) fn basis(&self) -> Basis<'_> {
         let mut basis: Basis<'_> = self.basis;
-        if let Some(ByAge { first_age, values, .. }) = &self.insured {
-            basis.jump_off = JumpOff::Table { first_age: *first_age, probabilities: values };
+        if let Some(Table { first_age, probabilities, .. }) = &self.insured {
+            basis.jump_off = JumpOff::Table { first_age: *first_age, probabilities };
         }
         basis
     }

@@ -43,10 +43,12 @@ fn no_fit_or_scenario_allocates() {
     assert_eq!(allocations(|| vec![1.0]), 1, "the counter does not count");
     let rates = small();
     for &kind in Kind::ALL {
-        let settings = settings(kind, if matches!(kind, Kind::Afns | Kind::AfnsDependent) { 3 } else { 2 });
+        let settings =
+            settings(kind, if matches!(kind, Kind::Afns | Kind::AfnsDependent) { 3 } else { 2 });
         let mut packed = garbage(affine::packed_len(rates.extent, &settings).unwrap());
         let mut workspace = garbage(affine::fit_workspace_len(rates.extent, &settings).unwrap());
-        let fit = || affine::fit(&rates.observations(), &settings, &mut packed, &mut workspace).unwrap();
+        let fit =
+            || affine::fit(&rates.observations(), &settings, &mut packed, &mut workspace).unwrap();
         assert_eq!(allocations(fit), 0, "{kind:?}");
 
         let model = open(&packed);
@@ -64,7 +66,8 @@ fn the_workspace_for_fifty_ages_and_33_cohorts_is_under_128_kilobytes() {
     for (kind, factors) in models.chain([(Kind::BlackburnSherris, 4), (Kind::Cir, 4)]) {
         let mut settings = settings(kind, factors);
         settings.cohorts = Some(US_COHORTS);
-        let bytes = 8 * affine::fit_workspace_len(extent((50, 99), (1933, 2014)), &settings).unwrap();
+        let bytes =
+            8 * affine::fit_workspace_len(extent((50, 99), (1933, 2014)), &settings).unwrap();
         println!("{kind:?} with {factors} factors: {bytes} bytes");
         assert!(bytes < 128_000, "{kind:?} with {factors} factors needs {bytes} bytes");
     }

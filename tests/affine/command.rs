@@ -9,9 +9,11 @@ const QUICK: &str = "--sample --sex male --ages 60-79 --years 1990-2019";
 #[test]
 fn a_fit_reports_its_estimates_states_forecast_and_residuals() {
     let folder = Folder::new();
-    let fit = folder.json(&format!("fit bs --factors 1 {QUICK} --residuals residuals.csv --forecast 1970"));
+    let fit = folder
+        .json(&format!("fit bs --factors 1 {QUICK} --residuals residuals.csv --forecast 1970"));
     assert_eq!(numbers(&fit["cohorts"]), [1930.0, 1959.0]);
-    let [loglik, aic, bic, cells] = ["loglik", "aic", "bic", "cells"].map(|key| fit[key].as_f64().unwrap());
+    let [loglik, aic, bic, cells] =
+        ["loglik", "aic", "bic", "cells"].map(|key| fit[key].as_f64().unwrap());
     assert_eq!(cells, 11.0 * 20.0 + 190.0);
     assert_close("AIC", aic, 14.0 - 2.0 * loglik, 1e-9);
     assert_close("BIC", bic, 7.0 * cells.ln() - 2.0 * loglik, 1e-9);
@@ -19,17 +21,22 @@ fn a_fit_reports_its_estimates_states_forecast_and_residuals() {
         assert_eq!(fit[key].as_array().unwrap().len(), len, "{key}");
     }
     let last = &fit["forecast"]["ages"][19];
-    assert!(last["lower"].as_f64() < last["survival"].as_f64() && last["survival"].as_f64() < last["upper"].as_f64());
+    assert!(
+        last["lower"].as_f64() < last["survival"].as_f64()
+            && last["survival"].as_f64() < last["upper"].as_f64()
+    );
 
     let residual = |line: &str| line.split(',').nth(4).unwrap().parse::<f64>().unwrap();
-    let squares: f64 = folder.read("residuals.csv").lines().skip(1).map(|line| residual(line).powi(2)).sum();
+    let squares: f64 =
+        folder.read("residuals.csv").lines().skip(1).map(|line| residual(line).powi(2)).sum();
     assert_close("RMSE", fit["rmse"].as_f64().unwrap(), (squares / cells).sqrt(), 1e-15);
 }
 
 #[test]
 fn threads_do_not_change_a_fit() {
     let folder = Folder::new();
-    let [one, three] = [1, 3].map(|threads| folder.json(&format!("fit cir --factors 1 {QUICK} --threads {threads}")));
+    let [one, three] = [1, 3]
+        .map(|threads| folder.json(&format!("fit cir --factors 1 {QUICK} --threads {threads}")));
     assert_eq!(one["parameters"], three["parameters"]);
 }
 

@@ -3,7 +3,9 @@
 #![allow(dead_code, reason = "the benchmark uses only a part")]
 
 use makeham::life::{Extent, Observations, Span};
-use makeham::models::affine::{self, AffineModel, CohortTable, Kind, Measure, Parameters, Settings};
+use makeham::models::affine::{
+    self, AffineModel, CohortTable, Kind, Measure, Parameters, Settings,
+};
 use makeham::models::packed::Packed;
 use makeham::numerics::random::Stream;
 use serde_json::Value;
@@ -80,7 +82,8 @@ pub(crate) fn simulated(parameters: &Parameters<'_>, extent: Extent) -> Rates {
         let mut before = 0.0;
         for ((term, age), year) in (1..).zip(ages.iter()).zip(entry_year..=years.last) {
             let hazard = -parameters.survival(&row[..width - 1], term.into()).unwrap().ln();
-            let observed = hazard + f64::from(term) * noise_variance(parameters, term).sqrt() * stream.normal();
+            let observed = hazard
+                + f64::from(term) * noise_variance(parameters, term).sqrt() * stream.normal();
             rates.set(age, year, observed - before);
             before = observed;
         }
@@ -89,7 +92,8 @@ pub(crate) fn simulated(parameters: &Parameters<'_>, extent: Extent) -> Rates {
 }
 
 pub(crate) fn noise_variance(parameters: &Parameters<'_>, term: i32) -> f64 {
-    let growth: f64 = (1..=term).map(|age| (parameters.log_r1 + parameters.r2 * f64::from(age)).exp()).sum();
+    let growth: f64 =
+        (1..=term).map(|age| (parameters.log_r1 + parameters.r2 * f64::from(age)).exp()).sum();
     parameters.rc + growth / f64::from(term)
 }
 

@@ -20,14 +20,18 @@ fn entry(matrix: &[f64], order: usize, row: usize, column: usize) -> f64 {
 
 fn diffusion(parameters: &Parameters<'_>, row: usize, column: usize) -> f64 {
     let (sigma, order) = (parameters.sigma, parameters.factors());
-    (0..order).map(|shock| entry(sigma, order, row, shock) * entry(sigma, order, column, shock)).sum()
+    (0..order)
+        .map(|shock| entry(sigma, order, row, shock) * entry(sigma, order, column, shock))
+        .sum()
 }
 
 /// `A` and then `B` at `term`, by numerical integration.
 fn integrate(parameters: &Parameters<'_>, term: f64) -> Vec<f64> {
     let (order, delta) = (parameters.factors(), parameters.delta[0]);
     let (weights, reversion) = match parameters.kind {
-        Kind::Afns | Kind::AfnsDependent => (vec![1.0, 1.0, 0.0], vec![0.0, 0.0, 0.0, 0.0, delta, -delta, 0.0, 0.0, delta]),
+        Kind::Afns | Kind::AfnsDependent => {
+            (vec![1.0, 1.0, 0.0], vec![0.0, 0.0, 0.0, 0.0, delta, -delta, 0.0, 0.0, delta])
+        }
         _ => (vec![1.0; order], parameters.delta.to_vec()),
     };
     let mut problem = Problem::new(order, 0);
@@ -36,8 +40,11 @@ fn integrate(parameters: &Parameters<'_>, term: f64) -> Vec<f64> {
     let mut coefficients = Coefficients::new(&problem, &mut flat).unwrap();
     coefficients.set_rate(0.0, &weights).unwrap();
     for row in 0..order {
-        let slopes: Vec<_> = (0..order).map(|column| -entry(&reversion, order, row, column)).collect();
-        coefficients.set_drift(row, parameters.drift_q.get(row).copied().unwrap_or(0.0), &slopes).unwrap();
+        let slopes: Vec<_> =
+            (0..order).map(|column| -entry(&reversion, order, row, column)).collect();
+        coefficients
+            .set_drift(row, parameters.drift_q.get(row).copied().unwrap_or(0.0), &slopes)
+            .unwrap();
         for column in 0..=row {
             let (mut constant, mut slopes) = (diffusion(parameters, row, column), vec![0.0; order]);
             if parameters.kind == Kind::Cir {
@@ -47,7 +54,14 @@ fn integrate(parameters: &Parameters<'_>, term: f64) -> Vec<f64> {
         }
     }
     let mut exponent = vec![0.0; order + 1];
-    problem.solve_constant(&flat, &[term], &mut exponent, &mut garbage(problem.workspace_len().unwrap())).unwrap();
+    problem
+        .solve_constant(
+            &flat,
+            &[term],
+            &mut exponent,
+            &mut garbage(problem.workspace_len().unwrap()),
+        )
+        .unwrap();
     exponent
 }
 
@@ -57,7 +71,8 @@ fn every_closed_form_solves_the_riccati_equations() {
         let given = Given::new(case);
         // The added terms straddle the point at which CIR's series gives way to its closed form.
         for term in numbers(&case["tau"]).into_iter().chain([0.03, 0.08, 0.1, 0.17, 2.5, 77.7]) {
-            let (closed, integrated) = (given.parameters().loadings(term).unwrap(), integrate(&given.parameters(), term));
+            let (closed, integrated) =
+                (given.parameters().loadings(term).unwrap(), integrate(&given.parameters(), term));
             let what = format!("{id} at {term}");
             assert_close_in_norm(&what, &[closed.intercept], &integrated[..1], 1e-9);
             assert_close_in_norm(&what, closed.slopes(), &integrated[1..], 1e-9);
@@ -89,12 +104,21 @@ fn the_collapsed_filter_and_smoother_agree_with_the_general_ones_on_living_cohor
             let state = states.state(cohort).unwrap();
             let covariance: Vec<_> = state.covariance().collect();
             assert_close_in_norm(&what, state.mean(), &means[index * order..][..order], 1e-9);
-            assert_close_in_norm(&what, &covariance, &covariances[index * order * order..][..order * order], 1e-8);
+            assert_close_in_norm(
+                &what,
+                &covariance,
+                &covariances[index * order * order..][..order * order],
+                1e-8,
+            );
         }
     }
 }
 
-fn smooth_generally(parameters: &Parameters<'_>, averages: &[f64], ages: usize) -> (f64, Vec<f64>, Vec<f64>) {
+fn smooth_generally(
+    parameters: &Parameters<'_>,
+    averages: &[f64],
+    ages: usize,
+) -> (f64, Vec<f64>, Vec<f64>) {
     let (order, kappa) = (parameters.factors(), parameters.kappa);
     let square = |entry: &dyn Fn(usize, usize) -> f64| -> Vec<f64> {
         (0..order * order).map(|index| entry(index / order, index % order)).collect()
@@ -102,7 +126,8 @@ fn smooth_generally(parameters: &Parameters<'_>, averages: &[f64], ages: usize) 
     let transition = square(&|row, column| if row == column { (-kappa[row]).exp() } else { 0.0 });
     let step_noise = square(&|row, column| {
         let rate = kappa[row] + kappa[column];
-        diffusion(parameters, row, column) * if rate == 0.0 { 1.0 } else { -(-rate).exp_m1() / rate }
+        diffusion(parameters, row, column)
+            * if rate == 0.0 { 1.0 } else { -(-rate).exp_m1() / rate }
     });
     let (mut intercept, mut loadings, mut variances) = (Vec::new(), Vec::new(), Vec::new());
     for term in 1..=ages as i32 {
@@ -115,11 +140,14 @@ fn smooth_generally(parameters: &Parameters<'_>, averages: &[f64], ages: usize) 
 
     let mut model = kalman::Model::new(order, ages);
     (model.transition, model.state_covariance) = (&transition, &step_noise);
-    (model.intercept, model.loadings, model.noise) = (&intercept, &loadings, Noise::Variances(&variances));
+    (model.intercept, model.loadings, model.noise) =
+        (&intercept, &loadings, Noise::Variances(&variances));
     (model.initial_mean, model.initial_covariance) = (parameters.x0, &initial);
     let steps = averages.len() / ages;
     let (mut means, mut covariances) = (vec![0.0; steps * order], vec![0.0; steps * order * order]);
     let mut workspace = garbage(model.workspace_len().unwrap());
-    let loglik = model.smooth(averages, Method::Sequential, &mut means, &mut covariances, &mut workspace).unwrap();
+    let loglik = model
+        .smooth(averages, Method::Sequential, &mut means, &mut covariances, &mut workspace)
+        .unwrap();
     (loglik, means, covariances)
 }

@@ -6,7 +6,6 @@ mod support;
 mod allocation;
 mod bad_input;
 mod command;
-mod fits;
 mod fixtures;
 mod general_solvers;
 mod published;

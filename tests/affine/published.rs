@@ -60,7 +60,8 @@ fn published(kind: Kind) -> (Parameters<'static>, f64) {
         ),
     };
     let mut parameters = Parameters::new(kind, delta, sigma);
-    (parameters.kappa, parameters.log_r1, parameters.r2, parameters.rc) = (kappa, noise[0].ln(), noise[1], noise[2]);
+    (parameters.kappa, parameters.log_r1, parameters.r2, parameters.rc) =
+        (kappa, noise[0].ln(), noise[1], noise[2]);
     if kind == Kind::Cir {
         parameters.drift_p = &[0.00077 * 0.00697, 0.59402 * 0.00415, 0.06842 * 0.00356];
         parameters.drift_q = &[-0.09652 * 0.0008, 0.12627 * 0.0101, -0.11153 * 0.00137];
@@ -83,7 +84,9 @@ fn the_papers_parameters_give_its_forecast_errors() {
         let (mut hazard, mut squares) = (0.0, 0.0);
         for (term, age) in (1..).zip(50..=100) {
             hazard += rates.observations().rate(age, 1916 + age).unwrap();
-            squares += (states.forecast(1916, 50.0, term.into(), 0.5).unwrap().survival - f64::exp(-hazard)).powi(2);
+            squares += (states.forecast(1916, 50.0, term.into(), 0.5).unwrap().survival
+                - f64::exp(-hazard))
+            .powi(2);
         }
         let error = (squares / 51.0).sqrt();
         println!("{kind:?}: {error:.5}, printed {printed}");

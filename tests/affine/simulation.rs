@@ -23,12 +23,20 @@ pub(crate) fn assert_mean(what: &str, sample: &[f64], expected: f64) {
 }
 
 /// One `column` of the last row of each path.
-fn ends(parameters: &Parameters<'_>, measure: Measure, years: f64, steps: usize, column: usize) -> Vec<f64> {
+fn ends(
+    parameters: &Parameters<'_>,
+    measure: Measure,
+    years: f64,
+    steps: usize,
+    column: usize,
+) -> Vec<f64> {
     let width = parameters.factors() + 1;
     let mut rows = vec![0.0; steps * width];
     let draw = |path| {
         let mut stream = Stream::new(2, path);
-        parameters.simulate(measure, parameters.x0, years / steps as f64, &mut stream, &mut rows).unwrap();
+        parameters
+            .simulate(measure, parameters.x0, years / steps as f64, &mut stream, &mut rows)
+            .unwrap();
         rows[(steps - 1) * width + column]
     };
     (0..PATHS).map(draw).collect()
@@ -53,7 +61,9 @@ fn paths_under_the_pricing_measure_average_to_the_survival_curve() {
 
 #[test]
 fn real_world_paths_have_the_textbook_mean_and_variance() {
-    for (kind, steps) in [(Kind::BlackburnSherris, 1), (Kind::BlackburnSherris, 6), (Kind::Cir, 1), (Kind::Cir, 6)] {
+    for (kind, steps) in
+        [(Kind::BlackburnSherris, 1), (Kind::BlackburnSherris, 6), (Kind::Cir, 1), (Kind::Cir, 6)]
+    {
         let mut parameters = example(kind);
         // The second square-root factor breaks Feller's condition, and so touches 0.
         parameters.sigma = &[0.001, 0.04];
@@ -61,10 +71,15 @@ fn real_world_paths_have_the_textbook_mean_and_variance() {
         let decay = (-kappa * 12.0).exp();
         let level = parameters.drift_p.get(1).map_or(0.0, |drift| drift / kappa);
         let expected_variance = match kind {
-            Kind::Cir => variance / kappa * (1.0 - decay) * (start * decay + 0.5 * level * (1.0 - decay)),
+            Kind::Cir => {
+                variance / kappa * (1.0 - decay) * (start * decay + 0.5 * level * (1.0 - decay))
+            }
             _ => variance * (1.0 - decay * decay) / (2.0 * kappa),
         };
-        let (sample, expected) = (ends(&parameters, Measure::RealWorld, 12.0, steps, 1), level + (start - level) * decay);
+        let (sample, expected) = (
+            ends(&parameters, Measure::RealWorld, 12.0, steps, 1),
+            level + (start - level) * decay,
+        );
         assert_mean("mean", &sample, expected);
         assert_mean("variance", &squares_about(expected, &sample), expected_variance);
         assert!(kind != Kind::Cir || sample.iter().all(|&factor| factor >= 0.0));

@@ -52,7 +52,8 @@ fn assert_agrees_with_euler(baseline: Baseline<'_>, at: impl Fn(f64) -> f64) {
     let process = Process::new(parameters, state).unwrap();
     let paths = (0..20_000).map(|path| euler_path(&process, &at, &mut Stream::new(3, path)));
     let (mean, error) = estimate(paths);
-    let terms = process.survival_terms(90.0, 4.0, &mut vec![0.0; process.workspace_len(1)]).unwrap();
+    let terms =
+        process.survival_terms(90.0, 4.0, &mut vec![0.0; process.workspace_len(1)]).unwrap();
     assert_close("survival", terms.survival(), mean, 3.0 * error);
     // The comparison would notice the loss of any term.
     for term in [terms.longevity_variance / 2.0, terms.field_variance / 2.0, -terms.jump] {

@@ -19,7 +19,9 @@ fn a_saved_model_is_projected_and_valued_as_in_closed_form() {
         "fit calendar --sample --annuity 60 --term 20 --rate 0.02 --scenarios 100 -o real.json \
          --pricing gamma=0.012,lambda=0.02 --pricing-output pricing.json",
     );
-    for (file, expected) in [("real", &fit["annuity"]["value"]), ("pricing", &fit["pricing"]["annuity_value"])] {
+    for (file, expected) in
+        [("real", &fit["annuity"]["value"]), ("pricing", &fit["pricing"]["annuity_value"])]
+    {
         let valued = folder.json(&format!("value {file}.json --age 60 --term 20 --rate 0.02"));
         assert_close(file, numbers(&valued["value"])[0], numbers(expected)[0], 1e-10);
     }
@@ -32,7 +34,8 @@ fn future_values_do_not_depend_on_the_threads() {
     let folder = Folder::new();
     let [one, three] = [1, 3].map(|threads| {
         let flags = "--annuity 65 --term 10 --horizon 2 --scenarios 20000 --values values.csv";
-        folder.json(&format!("fit calendar --sample {flags} --threads {threads}"))["annuity"].clone()
+        folder.json(&format!("fit calendar --sample {flags} --threads {threads}"))["annuity"]
+            .clone()
     });
     assert_eq!(one, three);
     let file = folder.read("values.csv");

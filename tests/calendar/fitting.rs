@@ -6,7 +6,9 @@ use makeham::models::smoothing::smooth_old_ages;
 use makeham::models::{Basis, Model, Projection};
 
 use crate::fixtures::{field, filter, fit, history, open, truth};
-use crate::support::{Counts, POPULATIONS, assert_all_close, assert_close, extent, hmd_years, numbers, vectors};
+use crate::support::{
+    Counts, POPULATIONS, assert_all_close, assert_close, extent, hmd_years, numbers, vectors,
+};
 
 #[test]
 fn a_fit_recovers_the_parameters_of_a_simulated_history() {
@@ -17,7 +19,9 @@ fn a_fit_recovers_the_parameters_of_a_simulated_history() {
     // Twice the gain is chi-square with 9 degrees of freedom, whose 99.9% point is 27.9.
     let gain = field(&packed, "loglik") - at_truth;
     assert!((0.0..14.0).contains(&gain), "{gain}");
-    for (name, expected, share) in [("sigma1", 0.0679, 0.03), ("sigma2", 0.012, 0.05), ("c", 1.1, 0.005)] {
+    for (name, expected, share) in
+        [("sigma1", 0.0679, 0.03), ("sigma2", 0.012, 0.05), ("c", 1.1, 0.005)]
+    {
         assert_close(name, field(&packed, name), expected, share * expected);
     }
     let (again, _, _) = filter(open(&packed).parameters(), &data, Filter::Exact).unwrap();
@@ -51,7 +55,9 @@ fn a_fit_of_81_ages_by_71_years_needs_under_128_kb() {
 #[test]
 fn the_cohort_benchmark_continues_each_cohort() {
     let extent = extent((40, 90), (1990, 2019));
-    let rate = |age: i32, year: i32| 1e-3 + 1e-4 * (0.09 * f64::from(age) - 0.01 * f64::from(year - 1990)).exp();
+    let rate = |age: i32, year: i32| {
+        1e-3 + 1e-4 * (0.09 * f64::from(age) - 0.01 * f64::from(year - 1990)).exp()
+    };
     let rates: Vec<_> = extent.cells().map(|(age, year)| rate(age, year)).collect();
     let mut settings = Settings::default();
     settings.variant = Variant::Cohort;
@@ -71,7 +77,8 @@ fn smoothing_starts_where_deaths_are_few_and_fills_holes() {
     let extent = extent((78, 105), (2000, 2000));
     let law = |age: i32| 1.0 / (1.0 + (10.5 - 0.11 * (f64::from(age) + 0.5)).exp());
     let mut exposures: Vec<_> = (0..28).map(|step| 9000.0 * 0.75_f64.powi(step)).collect();
-    let bumpy = |(age, exposure): (i32, &f64)| exposure * law(age) * (1.0 + 0.01 * f64::from(age % 2));
+    let bumpy =
+        |(age, exposure): (i32, &f64)| exposure * law(age) * (1.0 + 0.01 * f64::from(age % 2));
     let mut deaths: Vec<_> = (78..).zip(&exposures).map(bumpy).collect();
     (deaths[25], exposures[25], deaths[26]) = (0.0, 0.0, f64::NAN);
     let data = Observations::from_counts(extent, &deaths, &exposures).unwrap();
@@ -87,14 +94,16 @@ fn smoothing_starts_where_deaths_are_few_and_fills_holes() {
         }
     }
     let mut copied = [0.0; 28];
-    smooth_old_ages(&Observations::from_rates(extent, &exposures).unwrap(), None, &mut copied).unwrap();
+    smooth_old_ages(&Observations::from_rates(extent, &exposures).unwrap(), None, &mut copied)
+        .unwrap();
     assert_eq!(copied[..], exposures);
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn smoothing_rebuilds_the_belgian_life_table_rates() {
-    let [female, male] = ["female", "male"].map(|sex| Counts::hmd("BEL", sex, (20, 110), (1950, 2020)));
+    let [female, male] =
+        ["female", "male"].map(|sex| Counts::hmd("BEL", sex, (20, 110), (1950, 2020)));
     for (name, own, other) in [("BEL_F", &female, &male), ("BEL_M", &male, &female)] {
         let mut rates = vec![0.0; own.extent.cell_count()];
         smooth_old_ages(&own.observations(), Some(&other.observations()), &mut rates).unwrap();
@@ -114,7 +123,8 @@ fn every_population_fits_from_1950_and_projects() {
             let mut variants = [Settings::default(); 3];
             (variants[1].kernel, variants[2].baseline) = (Kernel::Gram, Profile::MeanRates);
             for settings in variants {
-                let what = format!("{population} {sex} {:?} {:?}", settings.kernel, settings.baseline);
+                let what =
+                    format!("{population} {sex} {:?} {:?}", settings.kernel, settings.baseline);
                 let packed = fit(&counts.observations(), &settings).expect(&what);
                 if settings != Settings::default() {
                     continue;

@@ -111,7 +111,8 @@ pub(crate) fn filter(
     let years = data.extent().years().len();
     let (mut theta, mut variance) = (vec![0.0; years], vec![0.0; years]);
     let mut workspace = vec![0.0; calendar::filter_workspace_len(parameters, data.extent())];
-    let loglik = calendar::filter(parameters, data, method, &mut theta, &mut variance, &mut workspace)?;
+    let loglik =
+        calendar::filter(parameters, data, method, &mut theta, &mut variance, &mut workspace)?;
     Ok((loglik, theta, variance))
 }
 

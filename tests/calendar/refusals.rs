@@ -5,7 +5,9 @@ use makeham::models::calendar::{Filter, Jumps, Kernel, Process, Profile, Setting
 use makeham::models::{Basis, Model, Projection};
 use makeham::{Error, Place};
 
-use crate::fixtures::{belgian, bumpy_rates, filter, fit, history, pack, survival, truth, with, yearly};
+use crate::fixtures::{
+    belgian, bumpy_rates, filter, fit, history, pack, survival, truth, with, yearly,
+};
 use crate::support::extent;
 
 #[test]
@@ -13,7 +15,8 @@ fn a_covariance_that_is_not_positive_definite_stops_the_filter_and_simulation_on
     let ((extent, history), rates) = (history(12), bumpy_rates());
     let data = Observations::from_rates(extent, &history).unwrap();
     for kernel in [Kernel::Elementwise, Kernel::Gram] {
-        let process = with(&rates, |parameters| (parameters.sigma2, parameters.kernel) = (0.09, kernel));
+        let process =
+            with(&rates, |parameters| (parameters.sigma2, parameters.kernel) = (0.09, kernel));
         let mut workspace = vec![0.0; process.workspace_len(0)];
         let errors = [
             filter(process.parameters(), &data, Filter::Exact).unwrap_err(),
@@ -32,7 +35,8 @@ fn a_hole_in_the_rates_is_named() {
     rates[extent.position(71, 2010).unwrap()] = f64::NAN;
     let data = Observations::from_rates(extent, &rates).unwrap();
     let place = Place::Cell { age: 71, year: 2010 };
-    let errors = [fit(&data, &Settings::default()).err(), filter(&truth(), &data, Filter::Paper).err()];
+    let errors =
+        [fit(&data, &Settings::default()).err(), filter(&truth(), &data, Filter::Paper).err()];
     for error in errors {
         assert!(matches!(error, Some(Error::MissingData { place: at, .. }) if at == place));
     }
@@ -89,7 +93,9 @@ fn data_that_cannot_be_fitted_are_refused() {
 fn numbers_out_of_range_are_refused() {
     let rates = bumpy_rates();
     let process = belgian(&rates);
-    for (age, terms) in [(f64::NAN, [1.0, 2.0]), (60.0, [2.0, 1.0]), (60.0, [1.0, 72.0]), (-1.0, [1.0, 2.0])] {
+    for (age, terms) in
+        [(f64::NAN, [1.0, 2.0]), (60.0, [2.0, 1.0]), (60.0, [1.0, 72.0]), (-1.0, [1.0, 2.0])]
+    {
         assert!(matches!(survival(&process, age, &terms), Err(Error::InvalidInput { .. })));
     }
     assert!(Process::new(Default::default(), State::new(0.0, 1.0, 100, &rates)).is_err());

@@ -90,7 +90,12 @@ fn quoted_curves_are_the_closed_form_at_the_simulated_state() {
     let quoted = draw(&model, &request, 0..3, |scenario| along(scenario, 70, 2023, 25));
     for (state, quoted) in simulate(&process, 3, 2).chunks(42).skip(1).step_by(2).zip(quoted) {
         let then = Process::new(Default::default(), State::new(72.0, state[0], 60, &state[1..]));
-        assert_close("survival", quoted, survival(&then.unwrap(), 70.0, &[25.0]).unwrap()[0], 1e-12);
+        assert_close(
+            "survival",
+            quoted,
+            survival(&then.unwrap(), 70.0, &[25.0]).unwrap()[0],
+            1e-12,
+        );
     }
 }
 
@@ -117,11 +122,18 @@ fn run_off_scenarios_have_the_variance_of_the_closed_form() {
     let process = with(&rates, |parameters| parameters.lambda = 0.0);
     let packed = pack(&process);
     let model = Model::open(&packed).unwrap();
-    let request = ScenarioRequest::new(&*model, 7, 15, 15).unwrap().for_cohorts(Span::new(1946, 1946));
+    let request =
+        ScenarioRequest::new(&*model, 7, 15, 15).unwrap().for_cohorts(Span::new(1946, 1946));
     let logs = draw(&model, &request, 0..20_000, |path| along(path, 75, 2021, 15).ln());
-    let terms = process.survival_terms(75.0, 15.0, &mut vec![0.0; process.workspace_len(1)]).unwrap();
+    let terms =
+        process.survival_terms(75.0, 15.0, &mut vec![0.0; process.workspace_len(1)]).unwrap();
     let (variance, error) = estimate(logs.iter().map(|log| (log + terms.drift).powi(2)));
-    assert_close("variance", variance, terms.longevity_variance + terms.field_variance, 3.5 * error);
+    assert_close(
+        "variance",
+        variance,
+        terms.longevity_variance + terms.field_variance,
+        3.5 * error,
+    );
 }
 
 #[test]
@@ -144,7 +156,8 @@ fn future_values_without_risk_follow_the_annuity_recursion() {
     let rates: Vec<_> = vec![0.05; 41];
     let process = with(&rates, |parameters| {
         (parameters.sigma0, parameters.nu, parameters.lambda) = (0.0, 0.0, 0.0);
-        parameters.baseline = makeham::models::calendar::Baseline::Makeham { a: 0.2, b: 0.0, c: 1.0 };
+        parameters.baseline =
+            makeham::models::calendar::Baseline::Makeham { a: 0.2, b: 0.0, c: 1.0 };
     });
     let annuity = annuity(88.3, 20, 0.03);
     let curve = survival(&process, 88.3, &yearly(3)).unwrap();

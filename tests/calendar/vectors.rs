@@ -71,7 +71,8 @@ impl Case<'_> {
             parameters.lambda = 0.0;
         }
         let state = self.named("states", "state");
-        let [time, theta, age] = ["t", "theta", "first_age"].map(|key| state[key].as_f64().unwrap());
+        let [time, theta, age] =
+            ["t", "theta", "first_age"].map(|key| state[key].as_f64().unwrap());
         Process::new(parameters, State::new(time, theta, age as i32, &self.rates)).unwrap()
     }
 
@@ -119,7 +120,13 @@ impl Case<'_> {
         let tolerance = tolerance.get(name).unwrap_or(tolerance);
         let [absolute, relative] = ["abs", "rel"].map(|key| tolerance[key].as_f64().unwrap_or(0.0));
         let (got, expected) = (Vec::from_iter(got), numbers(&self.case["expected"][name]));
-        assert_all_close(&format!("{} {name}", self.case["id"]), &got, &expected, absolute, relative);
+        assert_all_close(
+            &format!("{} {name}", self.case["id"]),
+            &got,
+            &expected,
+            absolute,
+            relative,
+        );
     }
 }
 
@@ -218,8 +225,12 @@ fn negative_rates_prices_of_risk_and_cohorts() {
         case.check("phi_n", [prices.jump_frequency]);
     });
     each("cohort", 3, |case| {
-        let [a, lambda0, kappa, sigma] = ["a", "lambda0", "kappa", "sigma"].map(|key| case.number(key));
+        let [a, lambda0, kappa, sigma] =
+            ["a", "lambda0", "kappa", "sigma"].map(|key| case.number(key));
         let cohort = GaussianCohort::new(a, lambda0, kappa, sigma).unwrap();
-        case.check("survival", case.list("t").into_iter().map(|years| cohort.survival(years).unwrap()));
+        case.check(
+            "survival",
+            case.list("t").into_iter().map(|years| cohort.survival(years).unwrap()),
+        );
     });
 }

@@ -18,7 +18,11 @@ const POLICIES: [[f64; 3]; 4] =
     [[70.5, 100.0, -1.0], [65.25, 200.0, 10.0], [70.1, 300.0, 5.5], [65.0, 400.0, -1.0]];
 
 /// The values and total of monthly annuities at 3%, or the message.
-fn value_book(source: i32, mortality: &[f64], policies: &[[f64; 3]]) -> Result<(Vec<f64>, f64), String> {
+fn value_book(
+    source: i32,
+    mortality: &[f64],
+    policies: &[[f64; 3]],
+) -> Result<(Vec<f64>, f64), String> {
     let (cells, len) = (policies.as_flattened(), mortality.len() as i32);
     let (mut needed, mut total, mut message) = (0, f64::NAN, [0_u8; 256]);
     let mut values = vec![f64::NAN; policies.len()];
@@ -53,7 +57,9 @@ fn contract(term: f64) -> Contract {
 #[test]
 fn a_book_on_a_table_keeps_the_order_of_its_rows() {
     let (values, total) = value_book(MKH_SOURCE_TABLE, &standard_table(), &POLICIES).unwrap();
-    let expected = POLICIES.map(|[age, amount, term]| amount * value(&standard_curve(age, UNIFORM), 0.03, contract(term)));
+    let expected = POLICIES.map(|[age, amount, term]| {
+        amount * value(&standard_curve(age, UNIFORM), 0.03, contract(term))
+    });
     assert_all_close("values", &values, &expected, 0.0, 1e-12);
     assert_close("total", total, expected.iter().sum(), 1e-8);
 }
@@ -66,7 +72,9 @@ fn a_book_on_a_packed_model_follows_each_cohort() {
     let (model, basis) = (saved.model().unwrap(), Basis::default());
     let mut workspace = vec![0.0; Projection::workspace_len(&*model, &basis).unwrap()];
     let projection = Projection::new(&*model, &basis, &mut workspace).unwrap();
-    let expected = POLICIES.map(|[age, amount, term]| amount * value(&projection.curve(age, UNIFORM).unwrap(), 0.03, contract(term)));
+    let expected = POLICIES.map(|[age, amount, term]| {
+        amount * value(&projection.curve(age, UNIFORM).unwrap(), 0.03, contract(term))
+    });
     let (values, _) = value_book(MKH_SOURCE_MODEL, &saved.packed, &POLICIES).unwrap();
     assert_all_close("values", &values, &expected, 0.0, 1e-12);
 }

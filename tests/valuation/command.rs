@@ -31,9 +31,16 @@ fn worth(folder: &Folder, arguments: &str) -> f64 {
 #[test]
 fn the_standard_table_gives_the_textbook_annuity_however_it_was_saved() {
     let folder = folder();
-    let survivors = |age: i32| 1e5 * value(&standard_curve(20.0, UNIFORM), 0.0, Contract::pure_endowment((age - 20).into()));
+    let survivors = |age: i32| {
+        1e5 * value(
+            &standard_curve(20.0, UNIFORM),
+            0.0,
+            Contract::pure_endowment((age - 20).into()),
+        )
+    };
     let european = rows(|age, q| format!("{age};{q:.10}\r\n").replace('.', ","));
-    let tabs = format!("\u{feff}Age\tqx\r\n{}", rows(|age, q| format!("{age}\t{:.8}%\r\n", 100.0 * q)));
+    let tabs =
+        format!("\u{feff}Age\tqx\r\n{}", rows(|age, q| format!("{age}\t{:.8}%\r\n", 100.0 * q)));
     let backwards: Vec<_> = folder.read("table.csv").lines().skip(1).map(String::from).collect();
     let backwards: String = backwards.iter().rev().map(|row| format!("{row}\n\n")).collect();
     for contents in [
@@ -65,7 +72,11 @@ fn each_flag_reaches_its_reference_value() {
         (LAW, format!("{monthly} --woolhouse 3"), 13.086_955_264_764_29),
         (LAW, format!("{monthly} --second-age 62 --status joint"), 11.665_152_791_179_787),
         (LAW, format!("{monthly} --second-age 62 --status reversionary"), 2.258_202_256_074_2),
-        (LAW, format!("{monthly} --second-age 62 --status continuing --share 100%"), 15.345_157_703_888_919),
+        (
+            LAW,
+            format!("{monthly} --second-age 62 --status continuing --share 100%"),
+            15.345_157_703_888_919,
+        ),
         ("table.csv", monthly.into(), 13.085_951_478_785_057),
         ("table.csv", format!("{monthly} --within-year constant-force"), 13.083_466_576_341_857),
         ("table.csv", "--age 65 --timing advance --escalation 5%".into(), 23.242_083_957_196_92),
@@ -81,9 +92,11 @@ fn each_flag_reaches_its_reference_value() {
 
 #[test]
 fn premiums_and_reserves_follow_from_the_published_table() {
-    let result = folder().json("value table.csv --age 40 --rate 5% --kind assurance --amount 1000 --premiums");
+    let result = folder()
+        .json("value table.csv --age 40 --rate 5% --kind assurance --amount 1000 --premiums");
     // A and the annuity-due at 40, and the annuity-due at 65.
-    let (assurance, at_40, at_65) = (0.121_059_210_869_379_67, 18.457_756_571_743_026, 13.549_790_037_743_113);
+    let (assurance, at_40, at_65) =
+        (0.121_059_210_869_379_67, 18.457_756_571_743_026, 13.549_790_037_743_113);
     assert_close("premium", figure(&result, "net_premium"), 1000.0 * assurance / at_40, 1e-9);
     assert_close("reserve", numbers(&result["reserves"])[25], 1000.0 * (1.0 - at_65 / at_40), 1e-9);
 }
@@ -104,10 +117,13 @@ fn a_book_is_the_sum_of_its_policies_each_on_the_source_for_its_sex() {
     ));
     let (monthly, law) = (Contract::default().paid(12), standard_law());
     let single = value(&standard_curve(65.5, UNIFORM), 0.03, monthly);
-    let cover = value(&law.curve(70.25).unwrap(), 0.03, Contract::assurance().paid(12).for_term(10.0));
+    let cover =
+        value(&law.curve(70.25).unwrap(), 0.03, Contract::assurance().paid(12).for_term(10.0));
     let (husband, wife) = (standard_curve(66.0, UNIFORM), law.curve(63.0).unwrap());
-    let couple = Valuation::new(&husband, flat(0.03)).with_second_life(&wife, Status::Continuing { share: 0.6 });
-    let expected = [1200.0 * single, 600.0 * single, 5000.0 * cover, 900.0 * couple.value(&monthly).unwrap()];
+    let couple = Valuation::new(&husband, flat(0.03))
+        .with_second_life(&wife, Status::Continuing { share: 0.6 });
+    let expected =
+        [1200.0 * single, 600.0 * single, 5000.0 * cover, 900.0 * couple.value(&monthly).unwrap()];
 
     let written = folder.read("out.csv");
     let cells = |index| written.lines().skip(1).map(move |row| row.split(',').nth(index).unwrap());
@@ -115,7 +131,10 @@ fn a_book_is_the_sum_of_its_policies_each_on_the_source_for_its_sex() {
     let values: Vec<f64> = cells(4).map(|cell| cell.parse().unwrap()).collect();
     assert_all_close("values", &values, &expected, 0.0, 1e-12);
     assert_close("total", figure(&result, "value"), expected.iter().sum(), 1e-8);
-    let undiscounted = worth(&folder, &format!("--male table.csv --female {LAW} --book book.csv --rate 0 --per-year 12"));
+    let undiscounted = worth(
+        &folder,
+        &format!("--male table.csv --female {LAW} --book book.csv --rate 0 --per-year 12"),
+    );
     assert_close("cash flows", numbers(&result["cash_flows"]).iter().sum(), undiscounted, 1e-6);
     assert_eq!(result["warnings"], serde_json::json!([]));
 }
@@ -123,9 +142,11 @@ fn a_book_is_the_sum_of_its_policies_each_on_the_source_for_its_sex() {
 #[test]
 fn a_book_of_more_distinct_policies_than_are_kept_in_memory_loses_none() {
     let folder = folder();
-    let rows: String = (0..70_000).map(|index| format!("{},2\n", 60.0 + f64::from(index) / 1e4)).collect();
+    let rows: String =
+        (0..70_000).map(|index| format!("{},2\n", 60.0 + f64::from(index) / 1e4)).collect();
     folder.write("book.csv", format!("age,amount\n{rows}"));
-    let result = folder.json("value table.csv --book book.csv --rate 4% --timing advance --term 1 --cash-flows");
+    let result = folder
+        .json("value table.csv --book book.csv --rate 4% --timing advance --term 1 --cash-flows");
     assert_close("total", figure(&result, "value"), 140_000.0, 1e-6);
     assert_eq!(numbers(&result["cash_flows"]), [140_000.0]);
 }
@@ -135,7 +156,8 @@ fn birth_dates_become_ages_and_set_the_year_of_a_generational_table() {
     let folder = folder();
     folder.write("scale.csv", "age,improvement\n60,2%\n61,2%\n");
     folder.write("book.csv", "birth_date,amount\n1960-12-31,1\n");
-    let basis = "table.csv --scale scale.csv --base-year 2020 --rate 0 --kind pure-endowment --term 2";
+    let basis =
+        "table.csv --scale scale.csv --base-year 2020 --rate 0 --kind pure-endowment --term 2";
     let got = worth(&folder, &format!("{basis} --book book.csv --valuation-date 2025-12-31"));
     let [first, second] = [(65.0, 6), (66.0, 7)]
         .map(|(age, years)| 1.0 - standard_law().probability(age) * 0.98_f64.powi(years));
@@ -145,8 +167,14 @@ fn birth_dates_become_ages_and_set_the_year_of_a_generational_table() {
 #[test]
 fn select_tables_and_tables_by_year_are_followed_along_the_right_cells() {
     let folder = Folder::new();
-    folder.write("select.csv", "x,q[x],q[x]+1,qx+2\n60,0.01,0.02,0.1\n61,0.03,0.04,0.2\n62,0.05,0.06,1\n");
-    folder.write("years.csv", "year,age,qx\n2020,60,0.1\n2020,61,0.2\n2020,62,1\n2021,60,0.3\n2021,61,0.4\n2021,62,1\n");
+    folder.write(
+        "select.csv",
+        "x,q[x],q[x]+1,qx+2\n60,0.01,0.02,0.1\n61,0.03,0.04,0.2\n62,0.05,0.06,1\n",
+    );
+    folder.write(
+        "years.csv",
+        "year,age,qx\n2020,60,0.1\n2020,61,0.2\n2020,62,1\n2021,60,0.3\n2021,61,0.4\n2021,62,1\n",
+    );
     let survival = |arguments| numbers(&folder.json(&format!("project {arguments}"))["survival"]);
     for (arguments, expected) in [
         ("select.csv --age 60", &[1.0, 0.99, 0.9702, 0.87318, 0.698_544, 0.0][..]),
@@ -186,11 +214,14 @@ fn a_past_cohort_joins_observed_and_projected_rates_and_its_table_reads_back() {
     folder.json("fit lc --sample --sex male --ages 60-95 --years 2000-2015 -o other.json");
     assert_eq!(survival("other.json --age 60 --born 1950")[..6], cohort[..6], "observed rates");
 
-    let expectancy = |flags| figure(&folder.json(&format!("project lc.json --age 65 {flags}")), "life_expectancy");
+    let expectancy = |flags| {
+        figure(&folder.json(&format!("project lc.json --age 65 {flags}")), "life_expectancy")
+    };
     assert!(expectancy("") > expectancy("--period 2020") + 0.3);
     let annuity = worth(&folder, "lc.json --age 65 --rate 0");
     assert_close("curtate expectancy", annuity + 0.5, expectancy(""), 1e-12);
-    let warnings = folder.json("value lc.json --age 65 --rate 0 --sex female")["warnings"].to_string();
+    let warnings =
+        folder.json("value lc.json --age 65 --rate 0 --sex female")["warnings"].to_string();
     assert!(warnings.contains("fitted to male lives"), "{warnings}");
 }
 
@@ -211,8 +242,13 @@ fn a_law_fitted_to_its_own_table_is_saved_and_valued() {
 #[test]
 fn a_table_that_stops_short_warns_unless_it_is_closed_or_outlasts_the_contract() {
     let folder = folder();
-    folder.write("short.csv", folder.read("table.csv").lines().take(82).collect::<Vec<_>>().join("\n"));
-    let run = |flags| folder.json(&format!("value short.csv --age 65 --rate 5% --timing advance {flags}"));
+    folder.write(
+        "short.csv",
+        folder.read("table.csv").lines().take(82).collect::<Vec<_>>().join("\n"),
+    );
+    let run = |flags| {
+        folder.json(&format!("value short.csv --age 65 --rate 5% --timing advance {flags}"))
+    };
     assert!(run("")["warnings"][0].as_str().unwrap().contains("stops at age 101"));
     assert_eq!(run("--term 20")["warnings"], serde_json::json!([]));
     let closed = run("--closing kannisto");
@@ -236,12 +272,20 @@ fn mistakes_are_named_and_leave_the_output_file_alone() {
         ("table.csv --age 65 --rate 0 --second-age 60", 2, "needs a status"),
         ("table.csv --age 65 --rate 0 --jump-off observed", 2, "which is a life table"),
         ("table.csv --age 65 --rate 0 --premiums", 2, "--premium-term"),
-        ("table.csv --age 65 --rate 0 --per-year 12 --term 2.5 --woolhouse 2", 1, "whole policy years"),
+        (
+            "table.csv --age 65 --rate 0 --per-year 12 --term 2.5 --woolhouse 2",
+            1,
+            "whole policy years",
+        ),
         ("table.csv --age 65 --rate 0 --amount 1e308", 1, "too large"),
         ("--male table.csv --age 65 --rate 0", 2, "unstated sex"),
         ("makeham:1,2 --age 65 --rate 0", 2, "makeham:A,B,C"),
         ("missing.csv --age 65 --rate 0", 1, "missing.csv"),
-        ("table.csv --book book.csv --rate 0 -o out.csv", 1, "book.csv, line 3: age 12 lies outside"),
+        (
+            "table.csv --book book.csv --rate 0 -o out.csv",
+            1,
+            "book.csv, line 3: age 12 lies outside",
+        ),
     ] {
         folder.refuses(&format!("value {arguments}"), code, words);
     }

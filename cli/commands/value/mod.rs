@@ -134,7 +134,8 @@ fn by_year(caption: &str, heading: &str, first: u32, amounts: &[f64]) -> Table {
     let are_large = amounts.iter().any(|amount| amount.abs() >= 1000.0);
     let mut table = Table::new(caption, ["Year", heading]);
     for (year, &amount) in (first..).zip(amounts) {
-        let shown = if are_large && amount.abs() < 1000.0 { fixed(amount, 2) } else { money(amount) };
+        let shown =
+            if are_large && amount.abs() < 1000.0 { fixed(amount, 2) } else { money(amount) };
         table.row([year.to_string(), shown]);
     }
     table

@@ -77,7 +77,7 @@ impl Flags {
         settings.optimum = match self.optimum {
             Some(Which::Falling) => Optimum::Falling,
             None if job.must_be_valued => Optimum::Falling,
-Some(Which::Highest) | None => Optimum::Highest,
+            Some(Which::Highest) | None => Optimum::Highest,
         };
         (settings.factors, settings.cohorts) = (self.factors, job.arguments.cohorts);
         (settings.restarts, settings.seed) = (self.restarts, self.seed);

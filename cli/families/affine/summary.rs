@@ -1,6 +1,5 @@
 //! What `fit` says about an affine model.
 
-use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result};

@@ -5,7 +5,10 @@ use core::ffi::c_char;
 use makeham::models::affine::{self, Search};
 
 use super::{check_finite, fit_settings};
-use crate::support::{Output, check_length, count, deliver, extent, guard, input, observations, output, split_workspace};
+use crate::support::{
+    Output, check_length, count, deliver, extent, guard, input, observations, output,
+    split_workspace,
+};
 
 /// The lengths of the `model` and the `workspace` of `mkh_affine_fit`.
 #[unsafe(no_mangle)]
@@ -22,12 +25,14 @@ pub unsafe extern "C" fn mkh_affine_fit_workspace_len(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let outputs = (Output::new("model_len", model_len)?, Output::new("workspace_len", workspace_len)?);
-let extent = extent(first_age, last_age, first_year, last_year)?;
-let settings = fit_settings(settings, settings_len)?;
-let lengths = (affine::packed_len(extent, &settings)?, affine::fit_workspace_len(extent, &settings)?);
-outputs.0.set_len(lengths.0);
-outputs.1.set_len(lengths.1);
+        let outputs =
+            (Output::new("model_len", model_len)?, Output::new("workspace_len", workspace_len)?);
+        let extent = extent(first_age, last_age, first_year, last_year)?;
+        let settings = fit_settings(settings, settings_len)?;
+        let lengths =
+            (affine::packed_len(extent, &settings)?, affine::fit_workspace_len(extent, &settings)?);
+        outputs.0.set_len(lengths.0);
+        outputs.1.set_len(lengths.1);
         Ok(())
     })
 }
@@ -56,11 +61,16 @@ pub unsafe extern "C" fn mkh_affine_fit(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let extent = extent(first_age, last_age, first_year, last_year)?;
-let observations = observations(extent, deaths, deaths_len, exposures, exposures_len)?;
-let settings = fit_settings(settings, settings_len)?;
-let model = output("model", model, model_len)?;
-affine::fit(&observations, &settings, model, output("workspace", workspace, workspace_len)?)?;
+        let extent = extent(first_age, last_age, first_year, last_year)?;
+        let observations = observations(extent, deaths, deaths_len, exposures, exposures_len)?;
+        let settings = fit_settings(settings, settings_len)?;
+        let model = output("model", model, model_len)?;
+        affine::fit(
+            &observations,
+            &settings,
+            model,
+            output("workspace", workspace, workspace_len)?,
+        )?;
         Ok(())
     })
 }
@@ -82,14 +92,17 @@ pub unsafe extern "C" fn mkh_affine_search_workspace_len(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let extent = extent(first_age, last_age, first_year, last_year)?;
-let settings = fit_settings(settings, settings_len)?;
-let results = [
-(Output::new("pool_len", pool_len)?, Search::pool_len(&settings)?),
-(Output::new("model_len", model_len)?, affine::packed_len(extent, &settings)?),
-(Output::new("workspace_len", workspace_len)?, affine::fit_workspace_len(extent, &settings)?),
-];
-results.into_iter().for_each(|(output, len)| output.set_len(len));
+        let extent = extent(first_age, last_age, first_year, last_year)?;
+        let settings = fit_settings(settings, settings_len)?;
+        let results = [
+            (Output::new("pool_len", pool_len)?, Search::pool_len(&settings)?),
+            (Output::new("model_len", model_len)?, affine::packed_len(extent, &settings)?),
+            (
+                Output::new("workspace_len", workspace_len)?,
+                affine::fit_workspace_len(extent, &settings)?,
+            ),
+        ];
+        results.into_iter().for_each(|(output, len)| output.set_len(len));
         Ok(())
     })
 }
@@ -127,23 +140,30 @@ pub unsafe extern "C" fn mkh_affine_search_plan(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let outputs = [Output::new("pieces", pieces)?, Output::new("piece_size", piece_size)?, Output::new("rounds", rounds)?];
-let extent = extent(first_age, last_age, first_year, last_year)?;
-let observations = observations(extent, deaths, deaths_len, exposures, exposures_len)?;
-let settings = fit_settings(settings, settings_len)?;
-let (search, len) = (Search::new(&observations, &settings)?, Search::pool_len(&settings)?);
-let (pool, planned) = (input("pool", pool, pool_len)?, output("planned", planned, planned_len)?);
-check_length("pool", pool.len(), if round == 0 && pool.is_empty() { 0 } else { len })?;
-check_length("planned", planned.len(), len)?;
-check_finite("the pool", pool)?;
-let workspace = output("workspace", workspace, workspace_len)?;
-let (staged, scratch) = split_workspace(workspace, len, Search::workspace_len(extent, &settings)?)?;
-staged.fill(0.0);
-deliver(staged, pool);
-let pieces = search.plan(count("round", round)?, staged, scratch)?.len() / search.piece_len();
-deliver(planned, staged);
-let lengths = [pieces, search.piece_len(), search.rounds()];
-outputs.into_iter().zip(lengths).for_each(|(output, len)| output.set_len(len));
+        let outputs = [
+            Output::new("pieces", pieces)?,
+            Output::new("piece_size", piece_size)?,
+            Output::new("rounds", rounds)?,
+        ];
+        let extent = extent(first_age, last_age, first_year, last_year)?;
+        let observations = observations(extent, deaths, deaths_len, exposures, exposures_len)?;
+        let settings = fit_settings(settings, settings_len)?;
+        let (search, len) = (Search::new(&observations, &settings)?, Search::pool_len(&settings)?);
+        let (pool, planned) =
+            (input("pool", pool, pool_len)?, output("planned", planned, planned_len)?);
+        check_length("pool", pool.len(), if round == 0 && pool.is_empty() { 0 } else { len })?;
+        check_length("planned", planned.len(), len)?;
+        check_finite("the pool", pool)?;
+        let workspace = output("workspace", workspace, workspace_len)?;
+        let (staged, scratch) =
+            split_workspace(workspace, len, Search::workspace_len(extent, &settings)?)?;
+        staged.fill(0.0);
+        deliver(staged, pool);
+        let pieces =
+            search.plan(count("round", round)?, staged, scratch)?.len() / search.piece_len();
+        deliver(planned, staged);
+        let lengths = [pieces, search.piece_len(), search.rounds()];
+        outputs.into_iter().zip(lengths).for_each(|(output, len)| output.set_len(len));
         Ok(())
     })
 }
@@ -174,19 +194,21 @@ pub unsafe extern "C" fn mkh_affine_search_advance(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let extent = extent(first_age, last_age, first_year, last_year)?;
-let observations = observations(extent, deaths, deaths_len, exposures, exposures_len)?;
-let settings = fit_settings(settings, settings_len)?;
-let search = Search::new(&observations, &settings)?;
-let (piece, advanced) = (input("piece", piece, piece_len)?, output("advanced", advanced, advanced_len)?);
-check_length("piece", piece.len(), search.piece_len())?;
-check_length("advanced", advanced.len(), piece.len())?;
-check_finite("the piece", piece)?;
-let workspace = output("workspace", workspace, workspace_len)?;
-let (staged, scratch) = split_workspace(workspace, piece.len(), Search::workspace_len(extent, &settings)?)?;
-deliver(staged, piece);
-search.advance(count("round", round)?, staged, scratch)?;
-deliver(advanced, staged);
+        let extent = extent(first_age, last_age, first_year, last_year)?;
+        let observations = observations(extent, deaths, deaths_len, exposures, exposures_len)?;
+        let settings = fit_settings(settings, settings_len)?;
+        let search = Search::new(&observations, &settings)?;
+        let (piece, advanced) =
+            (input("piece", piece, piece_len)?, output("advanced", advanced, advanced_len)?);
+        check_length("piece", piece.len(), search.piece_len())?;
+        check_length("advanced", advanced.len(), piece.len())?;
+        check_finite("the piece", piece)?;
+        let workspace = output("workspace", workspace, workspace_len)?;
+        let (staged, scratch) =
+            split_workspace(workspace, piece.len(), Search::workspace_len(extent, &settings)?)?;
+        deliver(staged, piece);
+        search.advance(count("round", round)?, staged, scratch)?;
+        deliver(advanced, staged);
         Ok(())
     })
 }
@@ -216,16 +238,18 @@ pub unsafe extern "C" fn mkh_affine_search_finish(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let extent = extent(first_age, last_age, first_year, last_year)?;
-let observations = observations(extent, deaths, deaths_len, exposures, exposures_len)?;
-let settings = fit_settings(settings, settings_len)?;
-let (search, pool) = (Search::new(&observations, &settings)?, input("pool", pool, pool_len)?);
-check_length("pool", pool.len(), Search::pool_len(&settings)?)?;
-check_finite("the pool", pool)?;
-let workspace = output("workspace", workspace, workspace_len)?;
-let (staged, scratch) = split_workspace(workspace, pool.len(), Search::workspace_len(extent, &settings)?)?;
-deliver(staged, pool);
-search.finish(staged, output("model", model, model_len)?, scratch)?;
+        let extent = extent(first_age, last_age, first_year, last_year)?;
+        let observations = observations(extent, deaths, deaths_len, exposures, exposures_len)?;
+        let settings = fit_settings(settings, settings_len)?;
+        let (search, pool) =
+            (Search::new(&observations, &settings)?, input("pool", pool, pool_len)?);
+        check_length("pool", pool.len(), Search::pool_len(&settings)?)?;
+        check_finite("the pool", pool)?;
+        let workspace = output("workspace", workspace, workspace_len)?;
+        let (staged, scratch) =
+            split_workspace(workspace, pool.len(), Search::workspace_len(extent, &settings)?)?;
+        deliver(staged, pool);
+        search.finish(staged, output("model", model, model_len)?, scratch)?;
         Ok(())
     })
 }

@@ -58,7 +58,8 @@ const KINDS: [(i32, Kind); 5] = [
     (MKH_AFFINE_AFNS_DEPENDENT, Kind::AfnsDependent),
     (MKH_AFFINE_CIR, Kind::Cir),
 ];
-const OPTIMA: [(i32, Optimum); 2] = [(MKH_AFFINE_HIGHEST, Optimum::Highest), (MKH_AFFINE_FALLING, Optimum::Falling)];
+const OPTIMA: [(i32, Optimum); 2] =
+    [(MKH_AFFINE_HIGHEST, Optimum::Highest), (MKH_AFFINE_FALLING, Optimum::Falling)];
 
 /// The settings of a fit.
 unsafe fn fit_settings(settings: *const f64, settings_len: i32) -> Result<Settings, Failure> {
@@ -80,8 +81,12 @@ unsafe fn fit_settings(settings: *const f64, settings_len: i32) -> Result<Settin
 /// One of the settings that matter without a search too.
 fn read_filter_setting(read: &mut Settings, setting: Setting) -> Result<(), Failure> {
     match setting.key {
-        MKH_AFFINE_FIRST_COHORT => read.cohorts.get_or_insert(Span::ALL_COHORTS).first = setting.integer()?,
-        MKH_AFFINE_LAST_COHORT => read.cohorts.get_or_insert(Span::ALL_COHORTS).last = setting.integer()?,
+        MKH_AFFINE_FIRST_COHORT => {
+            read.cohorts.get_or_insert(Span::ALL_COHORTS).first = setting.integer()?
+        }
+        MKH_AFFINE_LAST_COHORT => {
+            read.cohorts.get_or_insert(Span::ALL_COHORTS).last = setting.integer()?
+        }
         MKH_AFFINE_P0 => read.p0 = setting.value,
         _ => return Err(setting.unknown()),
     }
@@ -95,12 +100,17 @@ fn choose<T: Copy>(name: &'static str, code: i32, options: &[(i32, T)]) -> Resul
 }
 
 /// A packed model that must be of this family.
-unsafe fn open_affine_model<'a>(model: *const f64, model_len: i32) -> Result<AffineModel<'a>, Failure> {
+unsafe fn open_affine_model<'a>(
+    model: *const f64,
+    model_len: i32,
+) -> Result<AffineModel<'a>, Failure> {
     Ok(AffineModel::from_packed(Packed::new(input("model", model, model_len)?)?)?)
 }
 
 /// Refuses the first of `values` that is not finite.
 fn check_finite(name: &'static str, values: &[f64]) -> Result<(), Failure> {
     let fault = values.iter().enumerate().find(|(_, value)| !value.is_finite());
-    fault.map_or(Ok(()), |(index, &value)| Err(Error::invalid(name, value, "finite").at(makeham::Place::Index(index)).into()))
+    fault.map_or(Ok(()), |(index, &value)| {
+        Err(Error::invalid(name, value, "finite").at(makeham::Place::Index(index)).into())
+    })
 }

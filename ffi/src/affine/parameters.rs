@@ -7,17 +7,24 @@ use makeham::models::affine::{Measure, Parameters, Settings};
 use makeham::numerics::random::Stream;
 
 use super::{KINDS, choose, open_affine_model, read_filter_setting};
-use crate::support::{Failure, Output, check_length, count, deliver, extent, guard, input, observations, output, read_settings, split_workspace, whole_number};
+use crate::support::{
+    Failure, Output, check_length, count, deliver, extent, guard, input, observations, output,
+    read_settings, split_workspace, whole_number,
+};
 
 /// A `measure`: the law that carries the state from one cohort to the next.
 pub const MKH_AFFINE_REAL_WORLD: i32 = 0;
 /// A `measure`: the law along age, whose expectation gives the survival curve.
 pub const MKH_AFFINE_PRICING: i32 = 1;
 
-const MEASURES: [(i32, Measure); 2] = [(MKH_AFFINE_REAL_WORLD, Measure::RealWorld), (MKH_AFFINE_PRICING, Measure::Pricing)];
+const MEASURES: [(i32, Measure); 2] =
+    [(MKH_AFFINE_REAL_WORLD, Measure::RealWorld), (MKH_AFFINE_PRICING, Measure::Pricing)];
 
 /// The parameters that fix survival curves, each array with its length.
-unsafe fn pricing<'a>(kind: i32, arrays: [(*const f64, i32); 3]) -> Result<Parameters<'a>, Failure> {
+unsafe fn pricing<'a>(
+    kind: i32,
+    arrays: [(*const f64, i32); 3],
+) -> Result<Parameters<'a>, Failure> {
     let [delta, sigma, drift_q] = arrays;
     let (delta, sigma) = (input("delta", delta.0, delta.1)?, input("sigma", sigma.0, sigma.1)?);
     let mut parameters = Parameters::new(choose("kind", kind, &KINDS)?, delta, sigma);
@@ -28,7 +35,8 @@ unsafe fn pricing<'a>(kind: i32, arrays: [(*const f64, i32); 3]) -> Result<Param
 /// The cohorts and the `p0` of a model that is not fitted.
 unsafe fn filter_settings(settings: *const f64, settings_len: i32) -> Result<(Span, f64), Failure> {
     let mut read = Settings::default();
-    read_settings(settings, settings_len)?.try_for_each(|setting| read_filter_setting(&mut read, setting))?;
+    read_settings(settings, settings_len)?
+        .try_for_each(|setting| read_filter_setting(&mut read, setting))?;
     Ok((read.cohorts.unwrap_or(Span::ALL_COHORTS), read.p0))
 }
 
@@ -56,12 +64,14 @@ pub unsafe extern "C" fn mkh_affine_loadings(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let (intercept, slopes) = (Output::new("intercept", intercept)?, output("slopes", slopes, slopes_len)?);
-let parameters = pricing(kind, [(delta, delta_len), (sigma, sigma_len), (drift_q, drift_q_len)])?;
-let loadings = parameters.loadings(term)?;
-check_length("slopes", slopes.len(), loadings.slopes().len())?;
-intercept.set(loadings.intercept);
-deliver(slopes, loadings.slopes());
+        let (intercept, slopes) =
+            (Output::new("intercept", intercept)?, output("slopes", slopes, slopes_len)?);
+        let parameters =
+            pricing(kind, [(delta, delta_len), (sigma, sigma_len), (drift_q, drift_q_len)])?;
+        let loadings = parameters.loadings(term)?;
+        check_length("slopes", slopes.len(), loadings.slopes().len())?;
+        intercept.set(loadings.intercept);
+        deliver(slopes, loadings.slopes());
         Ok(())
     })
 }
@@ -86,9 +96,10 @@ pub unsafe extern "C" fn mkh_affine_survival(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let survival = Output::new("survival", survival)?;
-let parameters = pricing(kind, [(delta, delta_len), (sigma, sigma_len), (drift_q, drift_q_len)])?;
-survival.set(parameters.survival(input("state", state, state_len)?, term)?);
+        let survival = Output::new("survival", survival)?;
+        let parameters =
+            pricing(kind, [(delta, delta_len), (sigma, sigma_len), (drift_q, drift_q_len)])?;
+        survival.set(parameters.survival(input("state", state, state_len)?, term)?);
         Ok(())
     })
 }
@@ -108,11 +119,12 @@ pub unsafe extern "C" fn mkh_affine_pack_workspace_len(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let outputs = (Output::new("model_len", model_len)?, Output::new("workspace_len", workspace_len)?);
-let extent = extent(first_age, last_age, first_year, last_year)?;
-let (cohorts, _) = filter_settings(settings, settings_len)?;
-outputs.0.set_len(Parameters::packed_len(extent));
-outputs.1.set_len(Parameters::pack_workspace_len(extent, cohorts));
+        let outputs =
+            (Output::new("model_len", model_len)?, Output::new("workspace_len", workspace_len)?);
+        let extent = extent(first_age, last_age, first_year, last_year)?;
+        let (cohorts, _) = filter_settings(settings, settings_len)?;
+        outputs.0.set_len(Parameters::packed_len(extent));
+        outputs.1.set_len(Parameters::pack_workspace_len(extent, cohorts));
         Ok(())
     })
 }
@@ -160,16 +172,22 @@ pub unsafe extern "C" fn mkh_affine_pack(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let extent = extent(first_age, last_age, first_year, last_year)?;
-let observations = observations(extent, deaths, deaths_len, exposures, exposures_len)?;
-let (cohorts, p0) = filter_settings(settings, settings_len)?;
-let mut parameters = pricing(kind, [(delta, delta_len), (sigma, sigma_len), (drift_q, drift_q_len)])?;
-parameters.kappa = input("kappa", kappa, kappa_len)?;
-parameters.x0 = input("x0", x0, x0_len)?;
-parameters.drift_p = input("drift_p", drift_p, drift_p_len)?;
-(parameters.log_r1, parameters.r2, parameters.rc, parameters.p0) = (log_r1, r2, rc, p0);
-let model = output("model", model, model_len)?;
-parameters.pack(&observations, cohorts, model, output("workspace", workspace, workspace_len)?)?;
+        let extent = extent(first_age, last_age, first_year, last_year)?;
+        let observations = observations(extent, deaths, deaths_len, exposures, exposures_len)?;
+        let (cohorts, p0) = filter_settings(settings, settings_len)?;
+        let mut parameters =
+            pricing(kind, [(delta, delta_len), (sigma, sigma_len), (drift_q, drift_q_len)])?;
+        parameters.kappa = input("kappa", kappa, kappa_len)?;
+        parameters.x0 = input("x0", x0, x0_len)?;
+        parameters.drift_p = input("drift_p", drift_p, drift_p_len)?;
+        (parameters.log_r1, parameters.r2, parameters.rc, parameters.p0) = (log_r1, r2, rc, p0);
+        let model = output("model", model, model_len)?;
+        parameters.pack(
+            &observations,
+            cohorts,
+            model,
+            output("workspace", workspace, workspace_len)?,
+        )?;
         Ok(())
     })
 }
@@ -185,8 +203,9 @@ pub unsafe extern "C" fn mkh_affine_simulate_workspace_len(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let workspace_len = Output::new("workspace_len", workspace_len)?;
-workspace_len.set_len(rows_needed(&open_affine_model(model, model_len)?.parameters(), steps)?);
+        let workspace_len = Output::new("workspace_len", workspace_len)?;
+        workspace_len
+            .set_len(rows_needed(&open_affine_model(model, model_len)?.parameters(), steps)?);
         Ok(())
     })
 }
@@ -219,14 +238,16 @@ pub unsafe extern "C" fn mkh_affine_simulate(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let model = open_affine_model(model, model_len)?;
-let (parameters, rows) = (model.parameters(), output("rows", rows, rows_len)?);
-check_length("rows", rows.len(), rows_needed(&parameters, steps)?)?;
-let (staged, _) = split_workspace(output("workspace", workspace, workspace_len)?, rows.len(), 0)?;
-let mut stream = Stream::new(whole_number("seed", seed)?, whole_number("path", path)?);
-let (measure, start) = (choose("measure", measure, &MEASURES)?, input("start", start, start_len)?);
-parameters.simulate(measure, start, step, &mut stream, staged)?;
-deliver(rows, staged);
+        let model = open_affine_model(model, model_len)?;
+        let (parameters, rows) = (model.parameters(), output("rows", rows, rows_len)?);
+        check_length("rows", rows.len(), rows_needed(&parameters, steps)?)?;
+        let (staged, _) =
+            split_workspace(output("workspace", workspace, workspace_len)?, rows.len(), 0)?;
+        let mut stream = Stream::new(whole_number("seed", seed)?, whole_number("path", path)?);
+        let (measure, start) =
+            (choose("measure", measure, &MEASURES)?, input("start", start, start_len)?);
+        parameters.simulate(measure, start, step, &mut stream, staged)?;
+        deliver(rows, staged);
         Ok(())
     })
 }

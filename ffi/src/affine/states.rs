@@ -24,8 +24,8 @@ pub unsafe extern "C" fn mkh_affine_state_workspace_len(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let workspace_len = Output::new("workspace_len", workspace_len)?;
-workspace_len.set_len(open_affine_model(model, model_len)?.states_workspace_len());
+        let workspace_len = Output::new("workspace_len", workspace_len)?;
+        workspace_len.set_len(open_affine_model(model, model_len)?.states_workspace_len());
         Ok(())
     })
 }
@@ -50,16 +50,17 @@ pub unsafe extern "C" fn mkh_affine_state(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let (mean, covariance) = (output("mean", mean, mean_len)?, output("covariance", covariance, covariance_len)?);
-let estimates = [(MKH_AFFINE_SMOOTHED, false), (MKH_AFFINE_FILTERED, true)];
-let is_filtered = choose("estimate", estimate, &estimates)?;
-let model = open_affine_model(model, model_len)?;
-let states = model.states(output("workspace", workspace, workspace_len)?)?;
-let state = if is_filtered { states.filtered(cohort) } else { states.state(cohort) }?;
-check_length("mean", mean.len(), state.mean().len())?;
-check_length("covariance", covariance.len(), mean.len() * mean.len())?;
-deliver(mean, state.mean());
-covariance.iter_mut().zip(state.covariance()).for_each(|(slot, entry)| *slot = entry);
+        let (mean, covariance) =
+            (output("mean", mean, mean_len)?, output("covariance", covariance, covariance_len)?);
+        let estimates = [(MKH_AFFINE_SMOOTHED, false), (MKH_AFFINE_FILTERED, true)];
+        let is_filtered = choose("estimate", estimate, &estimates)?;
+        let model = open_affine_model(model, model_len)?;
+        let states = model.states(output("workspace", workspace, workspace_len)?)?;
+        let state = if is_filtered { states.filtered(cohort) } else { states.state(cohort) }?;
+        check_length("mean", mean.len(), state.mean().len())?;
+        check_length("covariance", covariance.len(), mean.len() * mean.len())?;
+        deliver(mean, state.mean());
+        covariance.iter_mut().zip(state.covariance()).for_each(|(slot, entry)| *slot = entry);
         Ok(())
     })
 }
@@ -85,15 +86,15 @@ pub unsafe extern "C" fn mkh_affine_forecast(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let model = open_affine_model(model, model_len)?;
-let states = model.states(output("workspace", workspace, workspace_len)?)?;
-let forecast = states.forecast(cohort, age, years, level)?;
-let results = [
-(Output::new("survival", survival)?, forecast.survival),
-(Output::new("lower", lower)?, forecast.lower),
-(Output::new("upper", upper)?, forecast.upper),
-];
-results.into_iter().for_each(|(output, value)| output.set(value));
+        let model = open_affine_model(model, model_len)?;
+        let states = model.states(output("workspace", workspace, workspace_len)?)?;
+        let forecast = states.forecast(cohort, age, years, level)?;
+        let results = [
+            (Output::new("survival", survival)?, forecast.survival),
+            (Output::new("lower", lower)?, forecast.lower),
+            (Output::new("upper", upper)?, forecast.upper),
+        ];
+        results.into_iter().for_each(|(output, value)| output.set(value));
         Ok(())
     })
 }
@@ -113,10 +114,10 @@ pub unsafe extern "C" fn mkh_affine_probability_negative(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let probability = Output::new("probability", probability)?;
-let model = open_affine_model(model, model_len)?;
-let states = model.states(output("workspace", workspace, workspace_len)?)?;
-probability.set(states.probability_negative(cohort, term)?);
+        let probability = Output::new("probability", probability)?;
+        let model = open_affine_model(model, model_len)?;
+        let states = model.states(output("workspace", workspace, workspace_len)?)?;
+        probability.set(states.probability_negative(cohort, term)?);
         Ok(())
     })
 }
@@ -138,13 +139,22 @@ pub unsafe extern "C" fn mkh_affine_residuals(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let rows = output("rows", rows, rows_len)?;
-let model = open_affine_model(model, model_len)?;
-let states = model.states(output("workspace", workspace, workspace_len)?)?;
-check_length("rows", rows.len(), RESIDUAL_COLUMNS * states.table().cell_count())?;
-for (row, cell) in rows.chunks_exact_mut(RESIDUAL_COLUMNS).zip(states.residuals()) {
-deliver(row, &[cell.cohort.into(), cell.age.into(), cell.observed, cell.fitted, cell.standardised]);
-}
+        let rows = output("rows", rows, rows_len)?;
+        let model = open_affine_model(model, model_len)?;
+        let states = model.states(output("workspace", workspace, workspace_len)?)?;
+        check_length("rows", rows.len(), RESIDUAL_COLUMNS * states.table().cell_count())?;
+        for (row, cell) in rows.chunks_exact_mut(RESIDUAL_COLUMNS).zip(states.residuals()) {
+            deliver(
+                row,
+                &[
+                    cell.cohort.into(),
+                    cell.age.into(),
+                    cell.observed,
+                    cell.fitted,
+                    cell.standardised,
+                ],
+            );
+        }
         Ok(())
     })
 }
@@ -166,15 +176,16 @@ pub unsafe extern "C" fn mkh_affine_error_by_age(
     message_len: i32,
 ) -> i32 {
     guard(message, message_len, || {
-let rows = output("rows", rows, rows_len)?;
-let model = open_affine_model(model, model_len)?;
-let states = model.states(output("workspace", workspace, workspace_len)?)?;
-let ages = states.table().ages();
-check_length("rows", rows.len(), ERROR_COLUMNS * ages.len())?;
-for (row, age) in rows.chunks_exact_mut(ERROR_COLUMNS).zip(ages.iter()) {
-let error = states.error_at_age(age).map(|error| [error.cells as f64, error.rmse, error.mape]);
-deliver(row, &error.unwrap_or_default());
-}
+        let rows = output("rows", rows, rows_len)?;
+        let model = open_affine_model(model, model_len)?;
+        let states = model.states(output("workspace", workspace, workspace_len)?)?;
+        let ages = states.table().ages();
+        check_length("rows", rows.len(), ERROR_COLUMNS * ages.len())?;
+        for (row, age) in rows.chunks_exact_mut(ERROR_COLUMNS).zip(ages.iter()) {
+            let error =
+                states.error_at_age(age).map(|error| [error.cells as f64, error.rmse, error.mape]);
+            deliver(row, &error.unwrap_or_default());
+        }
         Ok(())
     })
 }

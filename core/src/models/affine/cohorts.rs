@@ -100,8 +100,8 @@ impl<'a> CohortTable<'a> {
     /// How many of them are observed; 0 beyond the table.
     #[inline(always)]
     pub(super) fn count(&self, row: usize) -> usize {
-self.counts.get(row).map_or(0, |&count| count as usize)
-}
+        self.counts.get(row).map_or(0, |&count| count as usize)
+    }
 
     /// How many terms the cohort in `column` has; 0 beyond the table.
     #[inline(always)]

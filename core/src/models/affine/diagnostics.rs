@@ -12,8 +12,6 @@ use crate::numerics::roots::find_root;
 use crate::numerics::special::{normal_cdf, normal_quantile};
 use crate::{Error, Place, check};
 
-
-
 /// A survival probability with an interval for the uncertainty of the cohort's state.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

@@ -175,22 +175,22 @@ impl<'a> States<'a> {
 
     fn filter(&mut self) -> Result<(), Error> {
         let (mut moments, mut deviance) = (Moments::initial(&self.system), self.collapsed.leftover);
-let mut determinants = Product::one();
+        let mut determinants = Product::one();
         for (column, cohort) in self.table.cohorts().iter().enumerate() {
             self.transition.predict(&mut moments);
             let (design, values) = self.collapsed.cohort(column, self.table.length(column));
             let (squares, determinant) = moments.observe(&design, &values);
             self.transition.apply_floor(&mut moments);
             deviance += squares;
-determinants.multiply(determinant);
+            determinants.multiply(determinant);
             self.log_likelihood = -0.5 * (deviance + determinants.ln());
-if !(self.log_likelihood.is_finite() && moments.is_finite()) {
+            if !(self.log_likelihood.is_finite() && moments.is_finite()) {
                 let what = "the covariance of the forecast errors";
                 return Err(Error::Singular { what, place: Place::Cohort(cohort) });
             }
             moments.store(self.filtered, column);
         }
-        
+
         Ok(())
     }
 

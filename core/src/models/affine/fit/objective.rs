@@ -29,9 +29,9 @@ pub(super) struct Deviance<'a> {
     scratch: &'a mut [f64],
     /// The second derivative along each axis, as last seen.
     curvatures: Point,
-/// One gradient in this many is central, and renews the curvatures. The rest cost half as much.
-pub(super) central_every: u32,
-gradients: u32,
+    /// One gradient in this many is central, and renews the curvatures. The rest cost half as much.
+    pub(super) central_every: u32,
+    gradients: u32,
 }
 
 impl<'a> Deviance<'a> {
@@ -53,7 +53,10 @@ impl<'a> Deviance<'a> {
             table,
             points,
             scratch,
-            curvatures: core::iter::repeat_n(guess, variables.len()).collect(), central_every: 1, gradients: 0 }
+            curvatures: core::iter::repeat_n(guess, variables.len()).collect(),
+            central_every: 1,
+            gradients: 0,
+        }
     }
 
     /// Fills `values` with the objective at the points that `moves` gives for their positions.
@@ -118,20 +121,22 @@ impl<'a> Deviance<'a> {
             }
         }
         value
-}
+    }
 
-/// Forward differences, less the bias that the last curvatures imply. Returns the value.
-fn forward_differences(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
-let steps = self.steps(point, ONE_SIDED_STEP_IN_DEVIATIONS, FIRST_STEP);
-let mut values = [0.0; MAX_VARIABLES + 1];
-let moves = |position: usize| [steps.get(position).map_or((0, 0.0), |&step| (position, step)), (0, 0.0)];
-self.around(point, &moves, &mut values[..=point.len()]);
-let value = values[point.len()];
-for (index, step) in steps.iter().enumerate() {
-gradient[index] = (values[index] - value) / step - 0.5 * step * self.curvatures[index];
-}
-value
-}
+    /// Forward differences, less the bias that the last curvatures imply. Returns the value.
+    fn forward_differences(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
+        let steps = self.steps(point, ONE_SIDED_STEP_IN_DEVIATIONS, FIRST_STEP);
+        let mut values = [0.0; MAX_VARIABLES + 1];
+        let moves = |position: usize| {
+            [steps.get(position).map_or((0, 0.0), |&step| (position, step)), (0, 0.0)]
+        };
+        self.around(point, &moves, &mut values[..=point.len()]);
+        let value = values[point.len()];
+        for (index, step) in steps.iter().enumerate() {
+            gradient[index] = (values[index] - value) / step - 0.5 * step * self.curvatures[index];
+        }
+        value
+    }
 }
 
 impl Objective for Deviance<'_> {
@@ -141,13 +146,13 @@ impl Objective for Deviance<'_> {
 
     fn value_and_gradient(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
         let is_central = self.gradients.is_multiple_of(self.central_every);
-self.gradients += 1;
-if is_central {
-self.differences(point, &self.steps(point, STEP_IN_DEVIATIONS, LONGEST_STEP), gradient)
-} else {
-self.forward_differences(point, gradient)
-}
-}
+        self.gradients += 1;
+        if is_central {
+            self.differences(point, &self.steps(point, STEP_IN_DEVIATIONS, LONGEST_STEP), gradient)
+        } else {
+            self.forward_differences(point, gradient)
+        }
+    }
 
     fn curvature(&mut self, point: &[f64], diagonal: &mut [f64]) {
         self.differences(point, &self.steps(point, STEP_IN_DEVIATIONS, LONGEST_STEP), diagonal);

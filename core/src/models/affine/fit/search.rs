@@ -191,7 +191,9 @@ impl<'a> Search<'a> {
             }
             Stage::Finish(count) => pool.promote(count, |piece| piece[PROGRESS] == OPEN),
             Stage::FinishFalling if pool.promote(1, is_finished) == 1 && falls(pool.piece(0)) => 0,
-Stage::FinishFalling => pool.promote(FINALISTS, |piece| piece[PROGRESS] == OPEN && falls(piece)),
+            Stage::FinishFalling => {
+                pool.promote(FINALISTS, |piece| piece[PROGRESS] == OPEN && falls(piece))
+            }
         };
         Ok(&mut pool.values[..count * pool.piece_len])
     }
@@ -262,7 +264,7 @@ Stage::FinishFalling => pool.promote(FINALISTS, |piece| piece[PROGRESS] == OPEN 
         let point = &mut piece[HEADER..][..variables.len()];
         let descent = self.with_deviance(&variables, workspace, |deviance, rest| {
             deviance.central_every = if is_exploring { EXPLORING_CENTRAL_EVERY } else { 1 };
-optimise::minimise(deviance, point, &variables.bounds(), &settings, rest)
+            optimise::minimise(deviance, point, &variables.bounds(), &settings, rest)
         })?;
         // A start at which the model breaks down drops out, as does a point with no smoothed states.
         let states = descent.and_then(|_| {

@@ -27,30 +27,30 @@ pub(crate) struct Noise<R = f64> {
     r2: R,
     rc: R,
     ratio: R,
-term: u32,
-latest: R,
-sum: R,
+    term: u32,
+    latest: R,
+    sum: R,
 }
 
 impl<R: Real> Noise<R> {
     #[inline(always)]
     pub(crate) fn new(system: &System<R>) -> Self {
         let (System { log_r1, r2, rc, .. }, zero) = (*system, R::splat(0.0));
-Self { log_r1, r2, rc, ratio: exp(r2), term: 0, latest: zero, sum: zero }
+        Self { log_r1, r2, rc, ratio: exp(r2), term: 0, latest: zero, sum: zero }
     }
 
     /// The variance at the next term, from 1.
     #[inline(always)]
     pub(crate) fn next_variance(&mut self) -> R {
         self.term += 1;
-let term = f64::from(self.term);
-self.latest = if self.term % TERMS_PER_EXPONENTIAL == 1 {
-exp(larger(self.log_r1 + self.r2 * term, R::splat(LEAST_EXPONENT)))
-} else {
-self.latest * self.ratio
-};
-self.sum = self.sum + self.latest;
-self.rc + self.sum * (1.0 / term)
+        let term = f64::from(self.term);
+        self.latest = if self.term % TERMS_PER_EXPONENTIAL == 1 {
+            exp(larger(self.log_r1 + self.r2 * term, R::splat(LEAST_EXPONENT)))
+        } else {
+            self.latest * self.ratio
+        };
+        self.sum = self.sum + self.latest;
+        self.rc + self.sum * (1.0 / term)
     }
 }
 
@@ -191,13 +191,15 @@ impl<'a, R: Real, const N: usize> Collapsed<'a, R, N> {
         let (mut design, mut noise) = (Design::<R, N>::empty(), Noise::new(system));
         design.store(designs);
         let (mut squares, mut cells) = (R::splat(0.0), 0.0);
-// The variances of the cells so far in one cohort, and of all the cohorts that have ended.
-let (mut variances, mut determinant) = (Product::one(), Product::one());
-for row in 0..ages {
-let (hazard, variance) = (hazards.get::<R>(row + 1), noise.next_variance());
-let rotation = design.absorb(&hazard, row + 1, variance);
-design.store(&mut designs[(row + 1) * stride..][..stride]);
-            if table.count(row) == 0 { break; }
+        // The variances of the cells so far in one cohort, and of all the cohorts that have ended.
+        let (mut variances, mut determinant) = (Product::one(), Product::one());
+        for row in 0..ages {
+            let (hazard, variance) = (hazards.get::<R>(row + 1), noise.next_variance());
+            let rotation = design.absorb(&hazard, row + 1, variance);
+            design.store(&mut designs[(row + 1) * stride..][..stride]);
+            if table.count(row) == 0 {
+                break;
+            }
             let intercept = hazard.intercept * (1.0 / (row + 1) as f64);
             let mut sum = R::splat(0.0);
             for (&cell, values) in table.row(row).iter().zip(values.chunks_exact_mut(N * R::WIDTH))
@@ -209,12 +211,17 @@ design.store(&mut designs[(row + 1) * stride..][..stride]);
             }
             squares = squares + sum * rotation.precision;
             cells += table.count(row) as f64;
-variances.multiply(variance);
-for _ in table.count(row + 1)..table.count(row) {
-determinant.include(&variances);
-}
-}
-Self { designs, values, leftover: squares + (determinant.ln() + cells * LN_TWO_PI), squares }
+            variances.multiply(variance);
+            for _ in table.count(row + 1)..table.count(row) {
+                determinant.include(&variances);
+            }
+        }
+        Self {
+            designs,
+            values,
+            leftover: squares + (determinant.ln() + cells * LN_TWO_PI),
+            squares,
+        }
     }
 
     /// The design and the pseudo-observations of the cohort in `column`, which has `length` cells.

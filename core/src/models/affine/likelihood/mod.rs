@@ -56,7 +56,7 @@ pub(super) fn in_lanes<R: Real, const N: usize>(
         let (squares, determinant) = moments.observe(&design, &values);
         transition.apply_floor(&mut moments);
         deviance = deviance + squares;
-determinants.multiply(determinant);
-}
-(deviance + determinants.ln()) * -0.5
+        determinants.multiply(determinant);
+    }
+    (deviance + determinants.ln()) * -0.5
 }

@@ -26,7 +26,8 @@ impl<R: Real> Product<R> {
     #[inline(always)]
     pub(crate) fn multiply(&mut self, factor: R) {
         let value = self.mantissa * factor;
-        let power = value.exponent_to_low_bits().or_bits(TWO_TO_52.to_bits()) - (TWO_TO_52 + EXPONENT_BIAS);
+        let power =
+            value.exponent_to_low_bits().or_bits(TWO_TO_52.to_bits()) - (TWO_TO_52 + EXPONENT_BIAS);
         // Times 0, infinity and NaN give NaN.
         let fault = value.if_below(R::splat(f64::MIN_POSITIVE), R::splat(f64::NAN), value * 0.0);
         self.mantissa = value.and_bits((1 << 52) - 1).or_bits(1.0_f64.to_bits());
