@@ -3,6 +3,7 @@
 use core::fmt;
 
 use super::ScenarioSource;
+use super::deaths_curve::DeathsCurveModel;
 use super::trend::TrendModel;
 use crate::Error;
 use crate::life::{Extent, Grid, Observations, Span};
@@ -44,6 +45,11 @@ pub trait FittedModel: Sync {
         workspace: &mut [f64],
     ) -> Result<(), Error>;
 
+    /// The ages whose level a jump-off moves. Older ones keep the model's own.
+    fn jump_off_ages(&self) -> Span {
+        self.extent().ages()
+    }
+
     /// The model's random scenarios, or why it has none.
     fn scenarios(&self) -> Result<&dyn ScenarioSource, Error> {
         Err(Error::Unsupported { reason: "this model is deterministic: it has no scenarios" })
@@ -51,6 +57,11 @@ pub trait FittedModel: Sync {
 
     /// The model itself if it is of the trend family, whose capital has faster routes of its own.
     fn as_trend(&self) -> Option<&TrendModel<'_>> {
+        None
+    }
+
+    /// The model itself if it is a deaths curve, which is stressed by changing its trends.
+    fn as_deaths_curve(&self) -> Option<&DeathsCurveModel<'_>> {
         None
     }
 

@@ -132,7 +132,7 @@ impl<'a> Projection<'a> {
         model.best_estimate(population, Span::ALL_COHORTS, raw.view_mut(), workspace.rest())?;
         model.best_estimate(population, Span::ALL_COHORTS, join.view_mut(), workspace.rest())?;
 
-        let fitted_ages = model.extent().ages();
+        let (fitted_ages, moved_ages) = (model.extent().ages(), model.jump_off_ages());
         let last_data_year = model.extent().years().last;
         let observations = model.observations(population);
         if basis.jump_off == JumpOff::Observed && observations.is_none() {
@@ -142,6 +142,7 @@ impl<'a> Projection<'a> {
         let observed = |age, year| observations.as_ref()?.probability(age, year);
         for age in fitted_ages.iter() {
             let factor = match basis.jump_off {
+                _ if !moved_ages.contains(age) => 1.0,
                 JumpOff::Fitted => 1.0,
                 JumpOff::Observed => {
                     level_ratio(observed(age, last_data_year), join[(age, last_data_year)])

@@ -42,6 +42,28 @@ impl<'a> Basis<'a> {
         Ok(basis)
     }
 
+    /// A basis on knots that are known to rise.
+    #[inline(always)]
+    pub(crate) const fn on_rising(knots: &'a [f64], degree: usize) -> Self {
+        Self { knots, degree }
+    }
+
+    /// The integral of each spline from `x`, within the domain, to the end of its support.
+    ///
+    /// This is a sum of splines of the next degree (de Boor 1978), whose recurrence telescopes.
+    #[inline]
+    pub(crate) fn integrals_above(&self, x: f64, integrals: &mut [f64]) {
+        let (local, order) = (self.at(x, 0), self.degree + 1);
+        integrals[..local.first].fill(0.0);
+        let mut earlier = 0.0;
+        for (index, integral) in integrals.iter_mut().enumerate().skip(local.first) {
+            let value = local.values.get(index - local.first).copied().unwrap_or(0.0);
+            let (start, end) = (self.knots[index], self.knots[index + order]);
+            *integral = ((end - start) * earlier + (end - x) * value) * (1.0 / order as f64);
+            earlier += value;
+        }
+    }
+
     /// The number of splines.
     pub(crate) fn len(&self) -> usize {
         self.knots.len() - self.degree - 1
