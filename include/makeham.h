@@ -1334,6 +1334,96 @@ extern "C" {
 #define MKH_CALENDAR_PACKED_LEN 400
 
 /*
+ Key: the weight of smoothness in each year's graduation (default 10000).
+ */
+#define MKH_DEATHS_CURVE_LAMBDA 600
+
+/*
+ Key: the survival at which an observed curve is taken to end (default 0.0001).
+ */
+#define MKH_DEATHS_CURVE_TAIL 601
+
+/*
+ Key: the fewest years on one trend line (default 15).
+ */
+#define MKH_DEATHS_CURVE_MIN_LENGTH 602
+
+/*
+ Key: the most breaks in the trend of one statistic, up to 9 (default 5).
+ */
+#define MKH_DEATHS_CURVE_MAX_BREAKS 603
+
+/*
+ Key: the significance level of a slope or a jump (default 0.05).
+ */
+#define MKH_DEATHS_CURVE_ALPHA 604
+
+/*
+ Key: the most years for which the trends run; the curve then stays as it is (default 150).
+ */
+#define MKH_DEATHS_CURVE_HORIZON 605
+
+/*
+ Key: the statistic that later windows, slopes and multiples apply to (default: the mode).
+ */
+#define MKH_DEATHS_CURVE_STATISTIC 606
+
+/*
+ Key: continue that statistic's line from this year, in place of the latest line found.
+ */
+#define MKH_DEATHS_CURVE_WINDOW_FIRST 607
+
+/*
+ Key, after `MKH_DEATHS_CURVE_WINDOW_FIRST`: that line's last year (default: the data's).
+ */
+#define MKH_DEATHS_CURVE_WINDOW_LAST 608
+
+/*
+ Key: the first year of the changes that follow; 0 (default) for the first projected year.
+ */
+#define MKH_DEATHS_CURVE_FROM_YEAR 609
+
+/*
+ Key, a change: the statistic moves by this much a year.
+ */
+#define MKH_DEATHS_CURVE_SLOPE 610
+
+/*
+ Key, a change: the statistic moves at this multiple of its trend.
+ */
+#define MKH_DEATHS_CURVE_TIMES 611
+
+/*
+ Key, a change: all statistics but this one stand still.
+ */
+#define MKH_DEATHS_CURVE_PURE 612
+
+/*
+ A statistic: the commonest age at death.
+ */
+#define MKH_DEATHS_CURVE_MODE 0
+
+/*
+ A statistic: the age at which the curve ends.
+ */
+#define MKH_DEATHS_CURVE_UPPER_BOUND 1
+
+/*
+ A statistic: the degree of inequality.
+ */
+#define MKH_DEATHS_CURVE_INEQUALITY 2
+
+/*
+ A statistic: the density at the mode.
+ */
+#define MKH_DEATHS_CURVE_HEIGHT 3
+
+/*
+ A statistic: the density at the starting age. Its trend is that of its logarithm.
+ */
+#define MKH_DEATHS_CURVE_START 4
+
+/*
  Setting: 1 for the collapsed filter, which is faster when the series far outnumber the states
  and needs noise variances above 0. The results are the same, to rounding.
  */
@@ -3527,6 +3617,72 @@ int32_t mkh_calendar_prices_of_risk(const double *model,
                                     int32_t workspace_len,
                                     char *message,
                                     int32_t message_len);
+
+/*
+ The lengths of the `model` and the `workspace` of `mkh_deaths_curve_fit`.
+ */
+int32_t mkh_deaths_curve_fit_workspace_len(int32_t first_age,
+                                           int32_t last_age,
+                                           int32_t first_year,
+                                           int32_t last_year,
+                                           const double *settings,
+                                           int32_t settings_len,
+                                           int32_t *model_len,
+                                           int32_t *workspace_len,
+                                           char *message,
+                                           int32_t message_len);
+
+/*
+ Fits spline deaths curves from `first_age` (usually 60) to grids of `deaths` and central
+ `exposures`. Without exposures, `deaths` holds rates that must be smooth already.
+
+ Settings: the keys from `MKH_DEATHS_CURVE_LAMBDA` to `MKH_DEATHS_CURVE_PURE`, read in order.
+ Returned: the packed `model`. If the trends lead to an impossible curve, later years keep the
+ last feasible one: the fields `last_trend_year` and `obstacle` say when and why.
+ */
+int32_t mkh_deaths_curve_fit(const double *deaths,
+                             int32_t deaths_len,
+                             const double *exposures,
+                             int32_t exposures_len,
+                             int32_t first_age,
+                             int32_t last_age,
+                             int32_t first_year,
+                             int32_t last_year,
+                             const double *settings,
+                             int32_t settings_len,
+                             double *model,
+                             int32_t model_len,
+                             double *workspace,
+                             int32_t workspace_len,
+                             char *message,
+                             int32_t message_len);
+
+/*
+ The lengths of the `new_model` and the `workspace` of `mkh_deaths_curve_what_if`.
+ */
+int32_t mkh_deaths_curve_what_if_workspace_len(const double *model,
+                                               int32_t model_len,
+                                               int32_t *new_model_len,
+                                               int32_t *workspace_len,
+                                               char *message,
+                                               int32_t message_len);
+
+/*
+ The `new_model` whose trends are those of `model` with changes laid over them.
+
+ Settings, read in order: `MKH_DEATHS_CURVE_STATISTIC`, `_FROM_YEAR`, `_SLOPE`, `_TIMES` and
+ `_PURE`. The doubled-trend stress has `_TIMES` 2 for the mode and for the upper bound.
+ */
+int32_t mkh_deaths_curve_what_if(const double *model,
+                                 int32_t model_len,
+                                 const double *settings,
+                                 int32_t settings_len,
+                                 double *new_model,
+                                 int32_t new_model_len,
+                                 double *workspace,
+                                 int32_t workspace_len,
+                                 char *message,
+                                 int32_t message_len);
 
 /*
  The workspace of `mkh_kalman`.

@@ -2,7 +2,7 @@
 
 mod affine;
 mod calendar;
-mod deaths_curve;
+pub(crate) mod deaths_curve;
 pub(crate) mod forward;
 mod gapc;
 mod job;

@@ -180,9 +180,10 @@ impl Source {
             _ => format!(", population {} unless a policy says otherwise", basis.population),
         };
         output.convention(format!(
-            "{} is the model {}, fitted to ages {ages} in {years}{population}.",
+            "{} is the model {}, fitted to ages {} in {years}{population}.",
             self.name,
-            model.name()
+            model.name(),
+            model.observations(0).map_or(ages, |kept| kept.extent().ages().intersection(ages))
         ));
         let valuation_year = basis.valuation_year(&**model)?;
         output.convention(year_words(self.period.unwrap_or(valuation_year), self.period.is_some()));
@@ -202,7 +203,14 @@ impl Source {
                 years.last + 1
             ),
         });
+        let last_moved = model.jump_off_ages().last;
+        if basis.jump_off != JumpOff::Fitted && last_moved < ages.last {
+            output.convention(format!("Above age {last_moved} they stay the model's own."));
+        }
         output.convention(match basis.closing {
+            _ if model.as_deaths_curve().is_some() => {
+                "Each year's curve ends at its own upper bound, and needs no closure.".to_owned()
+            }
             Closing::Kannisto => {
                 format!("Above age {} a Kannisto curve runs to age 120.", ages.last)
             }

@@ -64,7 +64,8 @@ impl<'a, const N: usize> ActiveSet<'a, N> {
         equalities: impl IntoIterator<Item = Constraint<N>>,
         workspace: &mut Workspace<'a>,
     ) -> Result<Self, Error> {
-        let (basis, triangle) = workspace.take(Self::WORKSPACE_LEN)?.as_chunks_mut().0.split_at_mut(N);
+        let (basis, triangle) =
+            workspace.take(Self::WORKSPACE_LEN)?.as_chunks_mut().0.split_at_mut(N);
         basis.iter_mut().enumerate().for_each(|(index, row): (_, &mut [f64; N])| row[index] = 1.0);
         let (zeros, labels) = ([0.0; N], [0; N]);
         let mut set = Self {

@@ -109,7 +109,11 @@ pub(super) fn is_bell(splines: &Splines, weights: &Weights, tolerance: f64) -> b
 }
 
 fn rows(splines: &Splines) -> impl Iterator<Item = (Weights, f64)> {
-    let strict = [(splines.start_age(), 1, 1.0), (splines.upper_bound(), 1, -1.0), (splines.mode(), 2, -1.0)];
+    let strict = [
+        (splines.start_age(), 1, 1.0),
+        (splines.upper_bound(), 1, -1.0),
+        (splines.mode(), 2, -1.0),
+    ];
     let strict = strict.into_iter().map(|(age, derivative, sign)| {
         (splines.values(age, derivative).map(|value| sign * value), MARGIN)
     });
@@ -117,13 +121,18 @@ fn rows(splines: &Splines) -> impl Iterator<Item = (Weights, f64)> {
 }
 
 /// Splits where the `coefficient`s are most at odds with both halves.
-fn split(pieces: Pieces, tolerance: f64, coefficient: impl Fn(usize) -> f64) -> Option<[Pieces; 2]> {
+fn split(
+    pieces: Pieces,
+    tolerance: f64,
+    coefficient: impl Fn(usize) -> f64,
+) -> Option<[Pieces; 2]> {
     let (mut halves, mut most) = (None, tolerance);
     for (side, sign) in [1.0, -1.0].into_iter().enumerate() {
         // With this sign, the coefficients should be positive before the change and negative after.
         let (low, high) = pieces.0[side];
         let mut values = [0.0; COEFFICIENTS];
-        (low.into()..high.into()).for_each(|index: usize| values[index] = sign * coefficient(index));
+        (low.into()..high.into())
+            .for_each(|index: usize| values[index] = sign * coefficient(index));
         let mut against_later = 0.0;
         for cut in low..high {
             let from_cut = &values[cut.into()..high.into()];
@@ -134,7 +143,8 @@ fn split(pieces: Pieces, tolerance: f64, coefficient: impl Fn(usize) -> f64) -> 
                 let (mut earlier, mut later) = (pieces, pieces);
                 (earlier.0[side].1, later.0[side].0) = (cut, cut + 1);
                 let is_earlier_likelier = against_earlier < against_later;
-                halves = Some(if is_earlier_likelier { [later, earlier] } else { [earlier, later] });
+                halves =
+                    Some(if is_earlier_likelier { [later, earlier] } else { [earlier, later] });
             }
         }
     }

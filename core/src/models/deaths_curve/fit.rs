@@ -22,7 +22,10 @@ pub fn fit_workspace_len(extent: Extent, settings: &Settings<'_>) -> Result<usiz
     let years = extent.years().len();
     let series = years + settings.search.workspace_len(years);
     let scratch = series.max(observed_curve_workspace_len(extent.ages()));
-    Ok(HISTORY_COLUMNS * years + LINE_COLUMNS * line_count(settings) + 3 * settings.changes.len() + scratch)
+    Ok(HISTORY_COLUMNS * years
+        + LINE_COLUMNS * line_count(settings)
+        + 3 * settings.changes.len()
+        + scratch)
 }
 
 /// The most doubles that [`fit`] writes.
@@ -62,7 +65,8 @@ pub fn fit(
     let limit = Limit::find(&base, &outlook, horizon, workspace.rest())?;
 
     let table = |columns, values| Entry::Table { columns, values };
-    let of_counts = |value| if observations.has_counts() { Entry::Scalar(value) } else { Entry::Absent };
+    let of_counts =
+        |value| if observations.has_counts() { Entry::Scalar(value) } else { Entry::Absent };
     let [changes, last_year, obstacle] = limit.entries(&outlook);
     let entries = [
         ("base_mode", Entry::Scalar(base.splines().mode())),
@@ -157,9 +161,8 @@ fn measure<'a>(
     let mut graduation = Graduation::new(ages, settings.lambda, workspace)?;
     let (mut count, mut likelihood) = (0, Likelihood::default());
     for year in observations.extent().years().iter() {
-        let measured = smooth_rates(&mut graduation, observations, year).and_then(|rates| {
-            Ok((rates, Statistics::of_rates(ages.first, rates, settings.tail)?))
-        });
+        let measured = smooth_rates(&mut graduation, observations, year)
+            .and_then(|rates| Ok((rates, Statistics::of_rates(ages.first, rates, settings.tail)?)));
         let (rates, statistics) = match measured {
             Err(Error::MissingData { .. }) => continue,
             other => other.map_err(|error| in_year(error, year))?,
@@ -168,9 +171,12 @@ fn measure<'a>(
         history[count][1..6].copy_from_slice(&statistics.to_array());
         count += 1;
         for (age, rate) in ages.iter().zip(rates) {
-            if let Some((deaths, exposure)) = observations.counts(age, year).filter(|cell| cell.1 > 0.0) {
+            if let Some((deaths, exposure)) =
+                observations.counts(age, year).filter(|cell| cell.1 > 0.0)
+            {
                 likelihood.value += poisson_log_mass(deaths, exposure * rate);
-                likelihood.saturated += if deaths > 0.0 { poisson_log_mass(deaths, deaths) } else { 0.0 };
+                likelihood.saturated +=
+                    if deaths > 0.0 { poisson_log_mass(deaths, deaths) } else { 0.0 };
             }
         }
     }
@@ -195,7 +201,8 @@ impl Trends {
         workspace: &mut [f64],
     ) -> Result<Self, Error> {
         let (series, workspace) = workspace.split_at_mut(years.len());
-        let outlook = Outlook { base_year: years.last, levels: [0.0; 5], slopes: [0.0; 5], turns: &[] };
+        let outlook =
+            Outlook { base_year: years.last, levels: [0.0; 5], slopes: [0.0; 5], turns: &[] };
         let mut trends = Self { outlook, windows: [[0.0; 2]; 5], line_count: 0 };
         let position = |year: i32| year.abs_diff(years.first) as usize;
         for (index, statistic) in Statistic::ALL.into_iter().enumerate() {
@@ -207,7 +214,8 @@ impl Trends {
             for line in settings.search.lines(years.first, series, workspace)? {
                 let (first, last) = (line.years.first.into(), line.years.last.into());
                 let direction = f64::from(line.direction as i8);
-                lines[trends.line_count] = [index as f64, first, last, line.level, line.slope, direction];
+                lines[trends.line_count] =
+                    [index as f64, first, last, line.level, line.slope, direction];
                 (latest, trends.line_count) = (line.years, trends.line_count + 1);
             }
             let window = settings.windows[index].unwrap_or(latest);
@@ -220,7 +228,8 @@ impl Trends {
         for [year, .., code] in history {
             let found = lines[..trends.line_count].iter();
             let mut covering = found.filter(|[_, first, last, ..]| (*first..=*last).contains(year));
-            let directions = [(); 4].map(|()| Direction::of(covering.next().map_or(0.0, |line| line[5])));
+            let directions =
+                [(); 4].map(|()| Direction::of(covering.next().map_or(0.0, |line| line[5])));
             *code = Classification(directions).code().into();
         }
         Ok(trends)

@@ -113,7 +113,13 @@ impl Curve {
         for segment in self.splines().inner_knots().windows(2) {
             let (from, to) = (segment[0], segment[1]);
             let candidate = if bend(from) > 0.0 && bend(to) < 0.0 {
-                find_root("the curve has no inflection", |age| Ok(bend(age)), from, to, AGE_TOLERANCE)?
+                find_root(
+                    "the curve has no inflection",
+                    |age| Ok(bend(age)),
+                    from,
+                    to,
+                    AGE_TOLERANCE,
+                )?
             } else {
                 to
             };

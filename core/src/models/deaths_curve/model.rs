@@ -102,15 +102,25 @@ impl<'a> DeathsCurveModel<'a> {
         }
         let (ages, base_year) = (packed.extent().ages(), packed.extent().years().last);
         check::at_most("populations", packed.populations(), 1)?;
-        check::that("the last age", ages.last.into(), ages.last == MAX_AGE, "130 for a deaths curve")?;
+        check::that(
+            "the last age",
+            ages.last.into(),
+            ages.last == MAX_AGE,
+            "130 for a deaths curve",
+        )?;
         if packed.observations(0).is_some_and(|kept| kept.extent().ages().first != ages.first) {
-            return Err(Error::BadPackedModel { field: "observations", problem: "start at another age" });
+            return Err(Error::BadPackedModel {
+                field: "observations",
+                problem: "start at another age",
+            });
         }
         let (mode, end) = (packed.scalar("base_mode")?, packed.scalar("base_upper_bound")?);
         let splines = Splines::new(ages.first.into(), mode, end)?;
-        let five = |name| packed.list(name, 5).map(|values| core::array::from_fn(|index| values[index]));
+        let five =
+            |name| packed.list(name, 5).map(|values| core::array::from_fn(|index| values[index]));
         let turns = rows(&packed, "changes")?;
-        let outlook = Outlook { base_year, levels: five("levels")?, slopes: five("slopes")?, turns };
+        let outlook =
+            Outlook { base_year, levels: five("levels")?, slopes: five("slopes")?, turns };
         outlook.check()?;
         rows::<HISTORY_COLUMNS>(&packed, "history")?;
         rows::<LINE_COLUMNS>(&packed, "lines")?;
@@ -140,7 +150,8 @@ impl<'a> DeathsCurveModel<'a> {
     /// The limit, if a life at the starting age in the first projected year can outlive it.
     pub fn limit_within_a_lifetime(&self) -> Option<Limit> {
         self.limit.filter(|limit| {
-            let next_age = self.base.splines().start_age() + f64::from(limit.last_year - self.outlook.base_year);
+            let next_age = self.base.splines().start_age()
+                + f64::from(limit.last_year - self.outlook.base_year);
             next_age + 1.0 < self.target(limit.last_year).upper_bound
         })
     }
@@ -162,7 +173,11 @@ impl<'a> DeathsCurveModel<'a> {
     pub fn history(&self) -> impl Iterator<Item = (i32, Statistics, Classification)> + use<'a> {
         let rows = self.packed.values("history").as_chunks::<HISTORY_COLUMNS>().0;
         rows.iter().filter_map(|&[year, statistics @ .., code]| {
-            Some((year as i32, Statistics::from_array(statistics), Classification::from_code(code as i32)?))
+            Some((
+                year as i32,
+                Statistics::from_array(statistics),
+                Classification::from_code(code as i32)?,
+            ))
         })
     }
 
@@ -194,14 +209,20 @@ impl<'a> DeathsCurveModel<'a> {
         } else if year == self.outlook.base_year {
             Ok(self.base)
         } else {
-            let kept = self.packed.observations(0).filter(|kept| kept.extent().years().contains(year));
+            let kept =
+                self.packed.observations(0).filter(|kept| kept.extent().years().contains(year));
             let kept = kept.ok_or(Error::MissingData { what: "data", place: Place::Year(year) })?;
             observed_curve(&kept, year, self.lambda, self.tail, workspace.rest())
         }
     }
 
     /// The curtate expectation of life, plus a half, of those aged `age` at the start of `year`.
-    pub fn cohort_life_expectancy(&self, age: i32, year: i32, workspace: &mut [f64]) -> Result<f64, Error> {
+    pub fn cohort_life_expectancy(
+        &self,
+        age: i32,
+        year: i32,
+        workspace: &mut [f64],
+    ) -> Result<f64, Error> {
         let ages = self.extent().ages();
         if !ages.contains(age) {
             return Err(ages.refuse_age(age.into()));
@@ -233,13 +254,19 @@ impl<'a> DeathsCurveModel<'a> {
         let mut workspace = Workspace::new(workspace, self.workspace_len())?;
         let turns = workspace.take(3 * MAX_CHANGES)?.as_chunks_mut().0;
         let outlook = self.outlook.changed(changes, turns)?;
-        let altered = Limit::find(&self.base, &outlook, self.horizon, workspace.rest())?.entries(&outlook);
+        let altered =
+            Limit::find(&self.base, &outlook, self.horizon, workspace.rest())?.entries(&outlook);
         let mut entries = [("", Entry::Absent); SCHEMA.fields.len()];
         for (slot, (field, entry)) in entries.iter_mut().zip(self.packed.entries()) {
-            *slot = altered.into_iter().find(|(name, _)| *name == field.name).unwrap_or((field.name, entry));
+            *slot = altered
+                .into_iter()
+                .find(|(name, _)| *name == field.name)
+                .unwrap_or((field.name, entry));
         }
         let kept = self.packed.observations(0);
-        Contents::new(&SCHEMA, self.extent(), &entries).with_observations(kept.as_slice()).pack(model)
+        Contents::new(&SCHEMA, self.extent(), &entries)
+            .with_observations(kept.as_slice())
+            .pack(model)
     }
 
     /// The `lambda` and the `tail` with which observed years are measured.
@@ -291,11 +318,19 @@ impl FittedModel for DeathsCurveModel<'_> {
             return Err(self.extent().ages().refuse_age(ages.first.into()));
         }
         let mut previous = None;
-        for (year, probabilities) in years.iter().zip(table.values_mut().chunks_exact_mut(ages.len())) {
+        for (year, probabilities) in
+            years.iter().zip(table.values_mut().chunks_exact_mut(ages.len()))
+        {
             let is_held = self.moving_year(year) < year;
-            previous = match previous.filter(|_| is_held).map_or_else(|| self.curve(year, workspace), Ok) {
+            previous = match previous
+                .filter(|_| is_held)
+                .map_or_else(|| self.curve(year, workspace), Ok)
+            {
                 Err(Error::MissingData { .. } | Error::Infeasible { .. })
-                    if year < self.outlook.base_year => None,
+                    if year < self.outlook.base_year =>
+                {
+                    None
+                }
                 curve => Some(curve?),
             };
             match &previous {
@@ -319,13 +354,17 @@ impl FittedModel for DeathsCurveModel<'_> {
         let (measured, years) = (self.history().count(), self.extent().years().len());
         if (1..years).contains(&measured) {
             let count = years - measured;
-            warn(format_args!("the trends leave out {count} of the years, which lack data or a mode"));
+            warn(format_args!(
+                "the trends leave out {count} of the years, which lack data or a mode"
+            ));
         }
         if let Some(limit) = self.limit_within_a_lifetime() {
             warn(format_args!("{limit}; later years keep the curve of {}", limit.last_year));
         }
         if self.base.splines().start_age() < ADULT_AGE {
-            warn(format_args!("a bell cannot show deaths in infancy and youth: start at 30 or later"));
+            warn(format_args!(
+                "a bell cannot show deaths in infancy and youth: start at 30 or later"
+            ));
         }
         if self.has_rough_rates() {
             warn(format_args!(
@@ -345,7 +384,10 @@ impl FittedModel for DeathsCurveModel<'_> {
 }
 
 /// A table of any number of rows of `N` columns.
-fn rows<'a, const N: usize>(packed: &Packed<'a>, name: &'static str) -> Result<&'a [[f64; N]], Error> {
+fn rows<'a, const N: usize>(
+    packed: &Packed<'a>,
+    name: &'static str,
+) -> Result<&'a [[f64; N]], Error> {
     Ok(packed.table(name, packed.entry(name).rows(), N)?.as_chunks().0)
 }
 
@@ -355,7 +397,13 @@ fn read_limit(packed: &Packed<'_>, base_year: i32) -> Result<Option<Limit>, Erro
         return Ok(None);
     }
     let last_year = packed.count(NAME, MAX_CALENDAR_YEAR as usize)? as i32;
-    check::that(NAME, last_year.into(), last_year >= base_year, "at least the last year of the data")?;
-    let obstacle = packed.optional("obstacle").and_then(|position| Obstacle::ALL.get(position as usize));
+    check::that(
+        NAME,
+        last_year.into(),
+        last_year >= base_year,
+        "at least the last year of the data",
+    )?;
+    let obstacle =
+        packed.optional("obstacle").and_then(|position| Obstacle::ALL.get(position as usize));
     Ok(Some(Limit { last_year, obstacle: obstacle.copied() }))
 }

@@ -48,7 +48,9 @@ impl Obstacle {
                  or the degree of inequality is not between 0 and 1"
             }
             Self::Shape => "no bell of mass one has this mode, bound, height and starting density",
-            Self::InequalityTooLow => "the degree of inequality is too low for a bell of this height",
+            Self::InequalityTooLow => {
+                "the degree of inequality is too low for a bell of this height"
+            }
             Self::InequalityTooHigh => {
                 "the degree of inequality is too high for a bell of this height"
             }

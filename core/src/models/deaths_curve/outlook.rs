@@ -82,14 +82,16 @@ pub(super) struct Outlook<'a> {
 impl Outlook<'_> {
     pub(super) fn check(&self) -> Result<(), Error> {
         check::at_most("changes of pace", self.turns.len(), MAX_CHANGES)?;
-        let bounded = |name, value: f64| check::that(name, value, value.abs() <= 1e9, "at most 1e9 in size");
+        let bounded =
+            |name, value: f64| check::that(name, value, value.abs() <= 1e9, "at most 1e9 in size");
         check::each("the level", &self.levels, bounded)?;
         check::each("the slope", &self.slopes, bounded)?;
         let mut latest = [0.0; 5];
         for &[position, year, slope] in self.turns {
             let latest = &mut latest[Statistic::from_position(position)? as usize];
             check_year(year, self.base_year)?;
-            *latest = check::that("the year of a change", year, year > *latest, "after the one before")?;
+            *latest =
+                check::that("the year of a change", year, year > *latest, "after the one before")?;
             bounded("the slope of a change", slope)?;
         }
         Ok(())
@@ -124,7 +126,8 @@ impl Outlook<'_> {
             let mut date = self.base_year;
             while let Some(next) = dates.clone().filter(|&next| next > date).min() {
                 date = next;
-                let (year, started) = (f64::from(date), own.clone().filter(|&(from, _)| from as i32 <= date));
+                let (year, started) =
+                    (f64::from(date), own.clone().filter(|&(from, _)| from as i32 <= date));
                 let slope = match started.max_by_key(|&(from, _)| from as i32) {
                     Some((_, Pace::Slope(slope))) => slope,
                     Some((_, Pace::Times(factor))) => factor * self.slope(statistic, year),
@@ -141,7 +144,8 @@ impl Outlook<'_> {
     }
 
     fn value(&self, statistic: Statistic, year: f64) -> f64 {
-        let (mut value, mut slope) = (self.levels[statistic as usize], self.slopes[statistic as usize]);
+        let (mut value, mut slope) =
+            (self.levels[statistic as usize], self.slopes[statistic as usize]);
         let mut reached = f64::from(self.base_year);
         for (from, next_slope) in self.turns_of(statistic).take_while(|&(from, _)| from <= year) {
             value += slope * (from - 1.0 - reached);
@@ -159,5 +163,6 @@ impl Outlook<'_> {
 fn check_year(year: f64, base_year: i32) -> Result<(), Error> {
     let is_projected = (base_year + 1..=MAX_CALENDAR_YEAR).contains(&(year as i32));
     let expected = "a whole year after the last of the data, up to 9999";
-    check::that("the year of a change", year, is_projected && libm::floor(year) == year, expected).map(drop)
+    check::that("the year of a change", year, is_projected && libm::floor(year) == year, expected)
+        .map(drop)
 }

@@ -114,12 +114,14 @@ impl<'a> Plausibility<'a> {
         workspace: &'a mut [f64],
     ) -> Result<Self, Error> {
         let (ages, years) = reach(model, settings)?;
-        let mut workspace = Workspace::new(workspace, Self::workspace_len(model, basis, settings)?)?;
+        let mut workspace =
+            Workspace::new(workspace, Self::workspace_len(model, basis, settings)?)?;
         let rows = workspace.take(years.len() * row_len(ages))?;
         measure(model, basis, (ages, years), rows, workspace.rest())?;
         let unjoined = Err(Error::MissingData { what: "join", place: Place::Nowhere });
         let check = Self { ages, years, rows, joins: unjoined };
-        let joins = check.find_joins(model.extent().years().last, settings.search, workspace.rest());
+        let joins =
+            check.find_joins(model.extent().years().last, settings.search, workspace.rest());
         Ok(Self { joins, ..check })
     }
 
@@ -175,7 +177,8 @@ impl<'a> Plausibility<'a> {
 /// The ages that are graduated, and all the years.
 fn reach(model: &dyn FittedModel, settings: &PlausibilitySettings) -> Result<(Span, Span), Error> {
     settings.search.check()?;
-    let (fitted, years, ahead) = (model.extent().ages(), model.extent().years(), settings.years_ahead);
+    let (fitted, years, ahead) =
+        (model.extent().ages(), model.extent().years(), settings.years_ahead);
     check::that("the years ahead", ahead as f64, (2..=400).contains(&ahead), "from 2 to 400")?;
     let start_age = settings.start_age.unwrap_or(fitted.first.max(60));
     if !fitted.contains(start_age) {
@@ -183,7 +186,10 @@ fn reach(model: &dyn FittedModel, settings: &PlausibilitySettings) -> Result<(Sp
     }
     let ages = Span::new(start_age, fitted.last.min(LAST_AGE));
     check::at_least("ages for a deaths curve", ages.len(), 3)?;
-    Ok((ages, Span::new(years.first.max(years.last + 1 - HISTORY_YEARS), years.last + ahead as i32)))
+    Ok((
+        ages,
+        Span::new(years.first.max(years.last + 1 - HISTORY_YEARS), years.last + ahead as i32),
+    ))
 }
 
 fn row_len(ages: Span) -> usize {
@@ -202,13 +208,16 @@ fn measure(
     workspace: &mut [f64],
 ) -> Result<(), Error> {
     let (basis, last_data_year) = (unclosed(basis), model.extent().years().last);
-    let (projected, workspace) = workspace.split_at_mut(Projection::workspace_len_over(model, &basis, years)?);
+    let (projected, workspace) =
+        workspace.split_at_mut(Projection::workspace_len_over(model, &basis, years)?);
     let (graduated, workspace) = workspace.split_at_mut(Graduation::workspace_len(ages));
     let table = Projection::over(model, &basis, years, projected)?.table();
-    let counts = Counts { table, observations: model.observations(basis.population), last_data_year };
+    let counts =
+        Counts { table, observations: model.observations(basis.population), last_data_year };
     let is_unmoved = basis.jump_off == JumpOff::Fitted && ages.first == model.extent().ages().first;
     let splines = model.as_deaths_curve().filter(|_| is_unmoved);
-    let (lambda, tail) = splines.map_or((Settings::default().lambda, Settings::default().tail), |model| model.estimator());
+    let (lambda, tail) = splines
+        .map_or((Settings::default().lambda, Settings::default().tail), |model| model.estimator());
     let mut graduation = Graduation::new(ages, lambda, graduated)?;
     for (year, row) in years.iter().zip(rows.chunks_exact_mut(row_len(ages))) {
         let (statistics, deaths) = row.split_at_mut(Statistic::ALL.len());
@@ -244,7 +253,9 @@ impl Counts<'_> {
         ages: Span,
         year: i32,
     ) -> Result<&'a [f64], Error> {
-        let observed = |age, year| self.observations?.counts(age, year).filter(|_| year <= self.last_data_year);
+        let observed = |age, year| {
+            self.observations?.counts(age, year).filter(|_| year <= self.last_data_year)
+        };
         let probability = |age| self.table.get(age, year).filter(|q| (0.0..1.0).contains(q));
         // A curve drawn through less than half of the ages would be a guess.
         let covered = ages.iter().filter(|&age| probability(age).is_some()).count();
@@ -252,7 +263,8 @@ impl Counts<'_> {
         let mut alive = ENTRANTS;
         graduation.of_counts(|age| {
             let expected = probability(age).map(|q| {
-                let exposure = observed(age, self.last_data_year).map_or(alive, |(_, exposure)| exposure);
+                let exposure =
+                    observed(age, self.last_data_year).map_or(alive, |(_, exposure)| exposure);
                 alive *= 1.0 - q;
                 (exposure * rate_from_probability(q), exposure)
             });

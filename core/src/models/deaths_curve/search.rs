@@ -78,7 +78,10 @@ impl<'a> Search<'a> {
     }
 
     /// The nearest bell on the equalities. With a `goal`, the unknowns must be the weights.
-    pub(super) fn run(&mut self, goal: Option<Goal<'_>>) -> Result<Result<Weights, Obstacle>, Error> {
+    pub(super) fn run(
+        &mut self,
+        goal: Option<Goal<'_>>,
+    ) -> Result<Result<Weights, Obstacle>, Error> {
         let mut waiting = [Pieces::ALL; Pieces::MOST_WAITING];
         let (mut count, mut best) = (1, None);
         while count > 0 {
@@ -106,14 +109,20 @@ impl<'a> Search<'a> {
         let tangent = goal.splines.tangent(self.active.point())?;
         let is_above = tangent.at(self.active.point()) >= goal.inequality;
         if self.distance() < self.nearest_miss.0 {
-            let miss = if is_above { Obstacle::InequalityTooLow } else { Obstacle::InequalityTooHigh };
+            let miss =
+                if is_above { Obstacle::InequalityTooLow } else { Obstacle::InequalityTooHigh };
             self.nearest_miss = (self.distance(), miss);
         }
         if is_above { self.lower(pieces, goal, tangent) } else { self.raise(pieces, goal, tangent) }
     }
 
     /// Brings the inequality down to the goal by cutting planes. This problem is convex.
-    fn lower(&mut self, pieces: Pieces, goal: Goal<'_>, mut tangent: Tangent) -> Result<Finding, Error> {
+    fn lower(
+        &mut self,
+        pieces: Pieces,
+        goal: Goal<'_>,
+        mut tangent: Tangent,
+    ) -> Result<Finding, Error> {
         for _ in 0..MAX_TANGENTS {
             let cut = goal.at_least(&tangent).reversed();
             if cut.violation(self.active.point()) <= FEASIBILITY {
@@ -132,7 +141,12 @@ impl<'a> Search<'a> {
 
     /// Brings the inequality up to the goal, which is not convex: the point must pass one tangent,
     /// which is renewed until it settles. This finds a local optimum.
-    fn raise(&mut self, pieces: Pieces, goal: Goal<'_>, mut tangent: Tangent) -> Result<Finding, Error> {
+    fn raise(
+        &mut self,
+        pieces: Pieces,
+        goal: Goal<'_>,
+        mut tangent: Tangent,
+    ) -> Result<Finding, Error> {
         for _ in 0..MAX_TANGENTS {
             let previous = *self.active.point();
             self.restart(self.centre, pieces);
@@ -175,7 +189,8 @@ impl<'a> Search<'a> {
         for _ in 0..MAX_ROWS {
             let active = self.active.labels().iter().fold(0_u64, |bits, label| bits | 1 << label);
             let point = self.active.point();
-            let extra = extra.filter(|row| active >> OTHER == 0 && row.violation(point) > FEASIBILITY);
+            let extra =
+                extra.filter(|row| active >> OTHER == 0 && row.violation(point) > FEASIBILITY);
             let of_rule = || self.bell.most_violated(pieces.shared_rows() & !active, point);
             let Some((row, label)) = extra.map(|row| (*row, OTHER)).or_else(of_rule) else {
                 return Ok(true);

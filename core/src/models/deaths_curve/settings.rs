@@ -42,7 +42,12 @@ impl Settings<'_> {
         let years = extent.years();
         check::at_least("ages", extent.ages().len(), 3)?;
         check::at_least("years for a trend", years.len(), self.search.min_length)?;
-        check::that("the last year", years.last.into(), years.last < MAX_CALENDAR_YEAR, "below 9999")?;
+        check::that(
+            "the last year",
+            years.last.into(),
+            years.last < MAX_CALENDAR_YEAR,
+            "below 9999",
+        )?;
         for year in self.windows.iter().flatten().flat_map(|window| [window.first, window.last]) {
             check::that("the year of a window", year.into(), years.contains(year), "in the data")?;
         }

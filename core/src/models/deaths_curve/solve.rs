@@ -53,7 +53,8 @@ impl Curve {
         let levels = [(splines.mode(), target.height), (splines.start_age(), target.start_density)];
         let levels = levels.into_iter().map(|(age, density)| (splines.values(age, 0), density));
         let equalities = equalities(&splines).into_iter().chain(levels);
-        let mut search = Search::new(&splines, equalities, |row| row, *self.weights(), &mut workspace)?;
+        let mut search =
+            Search::new(&splines, equalities, |row| row, *self.weights(), &mut workspace)?;
         let found = search.run(Some(Goal { splines: &splines, inequality: target.inequality }))?;
         Ok(found.map(|weights| Self::from_bell(splines, weights)))
     }

@@ -26,7 +26,8 @@ impl Statistic {
     pub const ALL: [Self; 5] =
         [Self::Mode, Self::UpperBound, Self::Inequality, Self::Height, Self::LogStart];
     /// The four of the classification.
-    pub const CLASSIFYING: [Self; 4] = [Self::Mode, Self::UpperBound, Self::Inequality, Self::Height];
+    pub const CLASSIFYING: [Self; 4] =
+        [Self::Mode, Self::UpperBound, Self::Inequality, Self::Height];
 
     /// Its word in flags and JSON.
     pub fn name(self) -> &'static str {
@@ -79,7 +80,8 @@ impl Statistics {
         // A central rate is the force half a year later.
         let start_density = rates[0] * libm::sqrt(rates[0] / rates[1]);
         check::positive("the density at the starting age", start_density)?;
-        let inequality = check::result("the degree of inequality", inequality_factor(length) * excess)?;
+        let inequality =
+            check::result("the degree of inequality", inequality_factor(length) * excess)?;
         let start = f64::from(start_age);
         Ok(Self::new(start + offset, start + length, inequality, height, start_density))
     }
@@ -98,7 +100,9 @@ impl Statistics {
     }
 
     /// The inverse of [`to_array`](Self::to_array).
-    pub const fn from_array([mode, upper_bound, inequality, height, start_density]: [f64; 5]) -> Self {
+    pub const fn from_array(
+        [mode, upper_bound, inequality, height, start_density]: [f64; 5],
+    ) -> Self {
         Self { mode, upper_bound, inequality, height, start_density }
     }
 }
@@ -146,5 +150,8 @@ fn years_until(rates: &[f64], mut hazard: f64) -> Result<f64, Error> {
         }
         hazard -= rate;
     }
-    Err(Error::MissingData { what: "age at which survival falls to the tail", place: Place::Nowhere })
+    Err(Error::MissingData {
+        what: "age at which survival falls to the tail",
+        place: Place::Nowhere,
+    })
 }

@@ -101,7 +101,11 @@ impl TrendSearch {
         self.check()?;
         check_series(first_year, values)?;
         let line = regress(values);
-        check::at_least("years with a value in a trend's window", line.weight as usize, FEWEST_YEARS)?;
+        check::at_least(
+            "years with a value in a trend's window",
+            line.weight as usize,
+            FEWEST_YEARS,
+        )?;
         let (slope, last) = (line.slope(), values.len() - 1);
         let t_value = slope * libm::sqrt(line.spread_x / residual_variance(&line));
         let is_significant = student_two_sided(t_value, line.weight - 2.0) < self.alpha;
