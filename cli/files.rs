@@ -1,10 +1,38 @@
-//! Writing a file so that a failure loses nothing.
+//! The files that a command names, and writing one so that a failure loses nothing.
 
 use std::fs;
-use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+
+use crate::failure::usage;
+
+/// The words of this process's command line, after the program's name.
+pub(crate) fn command_words() -> Vec<String> {
+    std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect()
+}
+
+/// The existing files that the command line names, alone or as in `--book=FILE`.
+pub(crate) fn named_in_command() -> impl Iterator<Item = PathBuf> {
+    let value = |word: String| match word.split_once('=') {
+        Some((flag, value)) if flag.starts_with("--") => value.into(),
+        _ => PathBuf::from(word),
+    };
+    command_words().into_iter().map(value).filter(|path| path.is_file())
+}
+
+/// Whether both paths lead to one existing file.
+pub(crate) fn are_same(one: &Path, other: &Path) -> bool {
+    fs::canonicalize(one).is_ok_and(|one| fs::canonicalize(other).is_ok_and(|other| one == other))
+}
+
+/// The CRC-32 of a file's bytes.
+pub(crate) fn checksum(path: &Path) -> io::Result<String> {
+    let mut reader = flate2::CrcReader::new(fs::File::open(path)?);
+    io::copy(&mut reader, &mut io::sink())?;
+    Ok(format!("crc32:{:08x}", reader.crc().sum()))
+}
 
 /// Streams into a temporary file beside `path`, which replaces `path` only once it is whole.
 pub(crate) fn replace<T>(
@@ -12,6 +40,11 @@ pub(crate) fn replace<T>(
     write: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
     let cannot_write = || format!("cannot write {}", path.display());
+    // A bare word such as `lc` may be the name of a model or a command, and not of this file.
+    let namings = named_in_command().filter(|named| named.extension().is_some() && are_same(named, path));
+    if namings.count() > 1 {
+        return Err(usage(format!("{}: the command also reads or writes it", cannot_write())));
+    }
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         // A pipe or a device is written to, not replaced.

@@ -51,5 +51,5 @@ fn run(arguments: &Arguments) -> Result<()> {
     if !arguments.json {
         let _ = std::io::stderr().write_all(output.warnings_text().as_bytes());
     }
-    Ok(())
+    output.report.as_ref().map_or(Ok(()), |report| report.write(&output))
 }

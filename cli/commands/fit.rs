@@ -4,13 +4,16 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
+use makeham::models::Basis;
 use makeham::models::packed::Packed;
+use makeham::risk::capital::Simulation;
 use serde_json::{Value, json};
 
 use crate::families::forward::given;
 use crate::families::{self, Fit, Job, ModelChoice, laws};
 use crate::input::{DataArguments, Dataset};
 use crate::output::{Output, fixed};
+use crate::report::{self, ReportArguments};
 use crate::saved::{self, SavedModel};
 
 /// The fields that a family may store about its fit, with their labels.
@@ -33,6 +36,9 @@ struct Common {
     /// Save the fitted model, for `project`, `value`, `capital` and `price`
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
+
+    #[command(flatten)]
+    report: ReportArguments,
 }
 
 impl Arguments {
@@ -56,14 +62,21 @@ impl Arguments {
             saved.save(path)?;
             output.paragraph(format!("Saved as {}", path.display()));
         }
+        let model = saved.model()?;
+        common.report.attach(&mut output, || {
+            let seed = Simulation::default().seed;
+            let mut figures = report::fans(&*model, &Basis::default(), report::USUAL_AGE, seed);
+            figures.push(report::actual_to_expected(&*model, &fit.data.observations()));
+            figures.extend(report::factors(&fit.factors));
+            figures
+        });
         Ok(output)
     }
 }
 
 /// What an auditor needs to get the same bits again.
 pub(crate) fn record(data: &Dataset) -> Value {
-    let command: Vec<_> =
-        std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
+    let command = crate::files::command_words();
     json!({ "version": env!("CARGO_PKG_VERSION"), "command": command, "data": data.record(), "notes": data.notes() })
 }
 

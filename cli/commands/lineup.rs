@@ -7,6 +7,7 @@ use makeham::life::Span;
 use crate::failure::usage;
 use crate::families::{self, Fit, Job, ModelChoice};
 use crate::input::Dataset;
+use crate::report::Pen;
 use crate::saved::SavedModel;
 
 /// One model of each family: the one that forecasts best in `docs/choosing-a-model.md`.
@@ -65,6 +66,11 @@ pub(super) fn last_observed(job: &Job<'_>) -> Result<Dataset> {
     // Above 99 the rates of a single year are mostly noise; the closure takes over.
     let ages = job.ages(Span::new(0, 99))?;
     job.data.select(ages, Span::new(job.last_year, job.last_year))
+}
+
+/// How the row at `position` is drawn. The yardstick comes first.
+pub(super) fn pen(model: &str, position: usize) -> Pen {
+    if model == YARDSTICK { Pen::Yardstick } else { Pen::Series(position.saturating_sub(1)) }
 }
 
 /// The median of the finite `values`; NaN if there is none.

@@ -12,6 +12,8 @@ pub(crate) use json::pretty;
 pub(crate) use numbers::{fixed, money, percent, significant};
 pub(crate) use table::Table;
 
+use crate::report::Report;
+
 /// A part of what a person reads.
 #[derive(Clone, Debug)]
 pub(crate) enum Block {
@@ -30,6 +32,7 @@ pub(crate) struct Output {
     pub(crate) conventions: Vec<String>,
     pub(crate) warnings: Vec<String>,
     pub(crate) json: Map<String, Value>,
+    pub(crate) report: Option<Report>,
 }
 
 impl Output {
@@ -83,7 +86,7 @@ impl Output {
         push_new(&mut self.warnings, sentence.to_string());
     }
 
-    /// Adds all of `other` but its title.
+    /// Adds all of `other` but its title and its report.
     pub(crate) fn append(&mut self, other: Self) {
         for block in other.blocks {
             match block {

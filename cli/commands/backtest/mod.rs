@@ -1,5 +1,6 @@
 //! `makeham backtest`: fit up to a year, and score each later one.
 
+mod charts;
 mod record;
 mod tables;
 
@@ -16,6 +17,7 @@ use crate::families::Job;
 use crate::input::{DataArguments, parse_span};
 use crate::output::Output;
 use crate::progress::spread;
+use crate::report::ReportArguments;
 use crate::source::BasisArguments;
 use record::{Forecast, Record, Test};
 
@@ -60,6 +62,9 @@ pub(crate) struct Arguments {
 
     #[command(flatten)]
     basis: BasisArguments,
+
+    #[command(flatten)]
+    report: ReportArguments,
 }
 
 impl Arguments {
@@ -130,7 +135,10 @@ impl Arguments {
         if years.last >= 2020 && years.first <= 2022 {
             output.warn("the years scored include the pandemic; --through 2019 leaves it out");
         }
+        output.json("scenarios", self.scenarios);
+        output.json("seed", self.seed);
         output.json("data", data.record());
+        self.report.attach(&mut output, || charts::figures(&records, self.scored_ages, years));
         Ok(output)
     }
 }

@@ -37,6 +37,18 @@ pub(super) struct Year {
     pub(super) rank: f64,
 }
 
+impl Year {
+    /// Forecast less observed life expectancy, in years.
+    pub(super) fn life_error(&self) -> f64 {
+        self.score.life_expectancy.forecast - self.score.life_expectancy.observed
+    }
+
+    /// Forecast over observed value, less 1.
+    pub(super) fn annuity_error(&self) -> f64 {
+        self.score.annuity.forecast / self.score.annuity.observed - 1.0
+    }
+}
+
 impl Test<'_> {
     pub(super) fn forecast(&self, model: &dyn FittedModel) -> Result<Forecast> {
         let Self { backtest, basis, .. } = self;

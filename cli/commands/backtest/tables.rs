@@ -32,10 +32,8 @@ pub(super) fn describe(records: &[Record], output: &mut Output) {
         let root_mean_square =
             |figure: fn(&Year) -> f64| mean(&|year| figure(year) * figure(year)).sqrt();
         let log_rate = root_mean_square(|year| year.score.log_rate_error);
-        let (life, bias) = (root_mean_square(life_error), mean(&life_error));
-        let annuity = root_mean_square(|year| {
-            year.score.annuity.forecast / year.score.annuity.observed - 1.0
-        });
+        let (life, bias) = (root_mean_square(Year::life_error), mean(&Year::life_error));
+        let annuity = root_mean_square(Year::annuity_error);
         let [held_90, held_99] = [0.05, 0.005].map(|tail| mean(&|year| held(year.rank, tail)));
         table.row([
             (*model).to_owned(),
@@ -59,10 +57,6 @@ pub(super) fn describe(records: &[Record], output: &mut Output) {
     }
     output.table(table);
     output.json("models", rows);
-}
-
-fn life_error(year: &Year) -> f64 {
-    year.score.life_expectancy.forecast - year.score.life_expectancy.observed
 }
 
 /// 1 if `rank` leaves at least `tail` on either side, else 0; NaN without a rank.

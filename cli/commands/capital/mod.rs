@@ -1,6 +1,7 @@
 //! `makeham capital`: value at risk, expected shortfall and the standard formula of a book.
 
 mod books;
+mod charts;
 mod judgements;
 mod stress;
 mod summary;
@@ -18,6 +19,7 @@ use makeham::risk::capital::{Method, Plan, Simulation, StandardFormula};
 use crate::contract::{DiscountArguments, PolicyArguments, parse_rate, required_groups};
 use crate::input::FileOptions;
 use crate::output::Output;
+use crate::report::{ReportArguments, USUAL_AGE};
 use crate::source::{Source, SourceArguments, Sources};
 use books::Books;
 pub(crate) use tails::Tails;
@@ -89,6 +91,9 @@ pub(crate) struct Arguments {
 
     #[command(flatten)]
     source: SourceArguments,
+
+    #[command(flatten)]
+    report: ReportArguments,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -200,6 +205,8 @@ impl Arguments {
         if let Some(judged) = judged.as_ref().filter(|_| self.sensitivity) {
             judged.sensitivity(&plan, &mut output)?;
         }
+        let age = self.policies.age.unwrap_or(USUAL_AGE);
+        self.report.attach(&mut output, || charts::figures(books, &capital, age, self.seed));
         Ok(output)
     }
 }

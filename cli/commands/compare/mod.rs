@@ -1,5 +1,6 @@
 //! `makeham compare`: the same data and the same policies under several models.
 
+mod charts;
 mod row;
 mod tables;
 
@@ -15,10 +16,10 @@ use crate::families::Job;
 use crate::input::DataArguments;
 use crate::output::Output;
 use crate::progress::spread;
+use crate::report::{ReportArguments, USUAL_AGE};
 use crate::source::BasisArguments;
 use row::{Question, Row};
 
-const DEFAULT_AGE: f64 = 65.0;
 const DEFAULT_RATE: f64 = 0.03;
 
 #[derive(Debug, clap::Args)]
@@ -50,6 +51,9 @@ pub(crate) struct Arguments {
 
     #[command(flatten)]
     basis: BasisArguments,
+
+    #[command(flatten)]
+    report: ReportArguments,
 }
 
 impl Arguments {
@@ -60,12 +64,12 @@ impl Arguments {
                 .map_err(|error| usage(error.to_string()))?;
         }
         let (mut policies, mut discount) = (self.policies.clone(), self.discount.clone());
-        policies.age = policies.age.or(policies.book.is_none().then_some(DEFAULT_AGE));
+        policies.age = policies.age.or(policies.book.is_none().then_some(USUAL_AGE));
         discount.rate = discount.rate.or(discount.curve.is_none().then_some(DEFAULT_RATE));
 
         let (data, files) = (self.data.read()?, &self.data.files);
         let job = Job::new(YARDSTICK, &data, &self.data);
-        let mut output = Output::new(format!("One question, {} models", choices.len()));
+        let mut output = Output::new("Value and one-year capital, model by model");
         data.notes().iter().for_each(|note| output.convention(note));
         // A fault in the policies is the user's to mend, and not each model's.
         policies.for_each(files, &mut output, |_, policy| row::single_life(policy).map(drop))?;
@@ -80,7 +84,7 @@ impl Arguments {
             files,
             discount: discount.curve(&mut output)?,
             basis,
-            age: policies.age.unwrap_or(DEFAULT_AGE),
+            age: policies.age.unwrap_or(USUAL_AGE),
             scenarios: self.scenarios,
             seed: self.seed,
         };
@@ -91,7 +95,7 @@ impl Arguments {
         rows.extend(spread("Fitting", choices.len(), |index| {
             let choice = &choices[index];
             let answer =
-                lineup::fit(choice, job).and_then(|(saved, fit)| question.answer_with(&saved, fit));
+                lineup::fit(choice, job).and_then(|(saved, fit)| question.answer_with(saved, &fit));
             Row::new(choice.name, answer)
         }));
         if let (true, Err(reason)) = (rows.iter().all(|row| row.answer.is_err()), &rows[1].answer) {
@@ -101,7 +105,10 @@ impl Arguments {
         tables::describe(&rows, &question, &mut output);
         output.convention(format!("Lives are valued on 1 January {valuation_year}."));
         shared.describe(&mut output);
+        output.json("scenarios", self.scenarios);
+        output.json("seed", self.seed);
         output.json("data", data.record());
+        self.report.attach(&mut output, || charts::figures(&rows, &frozen, &question));
         Ok(output)
     }
 }

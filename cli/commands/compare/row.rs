@@ -46,6 +46,15 @@ pub(super) struct Answer {
     /// What was assumed of the data for this model.
     pub(super) notes: Vec<String>,
     pub(super) warnings: Vec<String>,
+    /// None for the yardstick.
+    pub(super) saved: Option<SavedModel>,
+}
+
+impl Answer {
+    /// NaN if there is none.
+    pub(super) fn value_at_risk(&self) -> f64 {
+        self.tail.map_or(f64::NAN, |tail| tail.value_at_risk)
+    }
 }
 
 /// How well a model fits, and what a rival must share for the figures to be comparable.
@@ -88,13 +97,10 @@ pub(super) fn single_life(policy: &Policy) -> Result<capital::Policy> {
 }
 
 impl Question<'_> {
-    pub(super) fn answer_with(&self, saved: &SavedModel, fit: Fit) -> Result<Answer> {
+    pub(super) fn answer_with(&self, saved: SavedModel, fit: &Fit) -> Result<Answer> {
         let (model, packed) = (saved.model()?, Packed::new(&saved.packed)?);
-        Ok(Answer {
-            likelihood: Likelihood::of(&model, &packed),
-            notes: fit.data.notes().to_vec(),
-            ..self.answer(&*model)?
-        })
+        let (likelihood, answer) = (Likelihood::of(&model, &packed), self.answer(&*model)?);
+        Ok(Answer { likelihood, notes: fit.data.notes().to_vec(), saved: Some(saved), ..answer })
     }
 
     pub(super) fn answer(&self, model: &dyn FittedModel) -> Result<Answer> {
@@ -124,6 +130,7 @@ impl Question<'_> {
             tail,
             standard_formula: book.standard_formula().aggregate(),
             likelihood: None,
+            saved: None,
             notes: Vec::new(),
             warnings,
         })

@@ -12,8 +12,7 @@ struct Figures([f64; 4]);
 
 impl Figures {
     fn of(answer: &Answer) -> Self {
-        let value_at_risk = answer.tail.map_or(f64::NAN, |tail| tail.value_at_risk);
-        Self([answer.life_expectancy, answer.value, value_at_risk, answer.standard_formula])
+        Self([answer.life_expectancy, answer.value, answer.value_at_risk(), answer.standard_formula])
     }
 
     /// `summary` of each column of the models' figures.
@@ -103,7 +102,7 @@ pub(super) fn describe(rows: &[Row], question: &Question<'_>, output: &mut Outpu
     warnings(rows, output);
 }
 
-fn answers(rows: &[Row]) -> impl Iterator<Item = (&'static str, &Answer)> + Clone {
+pub(super) fn answers(rows: &[Row]) -> impl Iterator<Item = (&'static str, &Answer)> + Clone {
     rows.iter().filter_map(|row| Some((row.model, row.answer.as_ref().ok()?)))
 }
 
