@@ -83,7 +83,7 @@ pub(crate) fn record(data: &Dataset) -> Value {
 fn describe(choice: &ModelChoice, saved: &SavedModel, fit: &Fit) -> Result<Output> {
     let (model, packed) = (saved.model()?, Packed::new(&saved.packed)?);
     let (ages, years) = (model.extent().ages(), model.extent().years());
-    let mut output = Output::new(format!("{}: {}", choice.name, choice.about));
+    let mut output = Output::new(format!("{} ({})", choice.about, choice.name));
     output.json("model", choice.name);
     output.fact("ages", [ages.first, ages.last], "Ages", ages);
     output.fact("years", [years.first, years.last], "Years", years);

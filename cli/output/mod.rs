@@ -66,6 +66,14 @@ impl Output {
         self.json.insert(key.to_owned(), serde_json::to_value(value).unwrap_or_default());
     }
 
+    /// Adds `item`, once, to the list under `key` in the JSON.
+    pub(crate) fn json_item(&mut self, key: &str, item: Value) {
+        let list = self.json.entry(key).or_insert(Value::Array(Vec::new()));
+        if let Some(list) = list.as_array_mut().filter(|list| !list.contains(&item)) {
+            list.push(item);
+        }
+    }
+
     /// A table of the text alone; give its numbers to [`Self::json`] too.
     pub(crate) fn table(&mut self, table: Table) {
         self.blocks.push(Block::Table(table));

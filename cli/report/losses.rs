@@ -29,5 +29,5 @@ pub(crate) fn loss_distribution(losses: &[f64], marks: &[(&str, f64)]) -> Figure
     for (index, &(name, loss)) in marks.iter().enumerate() {
         plot.add(&format!("{name}: {}", money(loss)), Shape::Rule(Pen::Series(1 + index), loss));
     }
-    Figure::new(TITLE, Chart::Plot(plot), format!("The first {} scenarios.", losses.len()))
+    Figure::new(TITLE, Chart::Plot(plot), format!("Of the first {} scenarios.", losses.len()))
 }

@@ -3,6 +3,8 @@
 use std::fmt::Write;
 
 use anyhow::Result;
+use serde::Deserialize;
+use serde_json::Value;
 
 use super::chart::{Chart, Figure};
 use super::{Report, svg};
@@ -36,7 +38,7 @@ pub(super) fn html(output: &Output, report: &Report) -> Result<String> {
     page += "</div>\n";
     page += &section("Conventions", "conventions", &output.conventions);
     page += &element("h2", "Record");
-    page += &element("p", "This command gives the same bits again, on any platform and threads.");
+    page += &element("p", "This command gives the same bits again, on any platform and any number of threads.");
     page += &facts_html(&record(output, report));
     let json = element("pre", &output.to_json());
     write!(page, "<details>\n<summary>The result to full precision</summary>\n{json}</details>\n")?;
@@ -45,21 +47,33 @@ pub(super) fn html(output: &Output, report: &Report) -> Result<String> {
 
 /// What an auditor needs. Settings that the command leaves out are fixed by the version.
 fn record(output: &Output, report: &Report) -> Vec<(String, String)> {
-    let words: Vec<_> = files::command_words().iter().map(|word| shell_word(word)).collect();
-    let mut record = vec![
-        ("Version".to_owned(), format!("makeham {}", env!("CARGO_PKG_VERSION"))),
-        ("Command".to_owned(), format!("makeham {}", words.join(" "))),
-    ];
-    record.extend(output.json.get("seed").map(|seed| ("Seed".to_owned(), seed.to_string())));
-    let data = |key| output.json.get("data").and_then(|data| data[key].as_str());
-    for (label, key) in [("Data checksum", "checksum"), ("Data credit", "credit")] {
-        record.extend(data(key).map(|text| (label.to_owned(), text.to_owned())));
-    }
+    let mut record = Vec::new();
+    let mut add = |label: &str, text: Option<String>| {
+        record.extend(text.map(|text| (label.to_owned(), text)));
+    };
+    let text = |value: &Value| value.as_str().map(str::to_owned);
+    let json = Value::from(output.json.clone());
+    add("Version", Some(env!("CARGO_PKG_VERSION").to_owned()));
+    add("Command", Some(command_line(&files::command_words())));
+    add("Seed", json.get("seed").map(Value::to_string));
     for path in files::named_in_command().filter(|path| !files::are_same(path, &report.path)) {
         let checksum = files::checksum(&path).unwrap_or_else(|error| error.to_string());
-        record.push(("File".to_owned(), format!("{} ({checksum})", path.display())));
+        add("File", Some(format!("{} ({checksum})", path.display())));
+    }
+    // The data of this command, or of the commands that fitted its models.
+    let fits = json["fits"].as_array().into_iter().flatten().map(|fit| &fit["record"]);
+    for origin in [&json].into_iter().chain(fits) {
+        let words = Vec::<String>::deserialize(&origin["command"]).ok();
+        add("Fitted with", words.map(|words| command_line(&words)));
+        add("Fitted by version", text(&origin["version"]));
+        add("Data checksum", text(&origin["data"]["checksum"]));
+        add("Data credit", text(&origin["data"]["credit"]));
     }
     record
+}
+
+fn command_line(words: &[String]) -> String {
+    words.iter().fold("makeham".to_owned(), |line, word| line + " " + &shell_word(word))
 }
 
 fn shell_word(word: &str) -> String {

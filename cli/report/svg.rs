@@ -93,7 +93,7 @@ fn draw_ranking(ranking: &Ranking) -> Result<Drawing> {
     let (across, count) = (range(&figures, 0.08), ranking.rows.len() as u32);
     let dot = |index| look(Pen::Series(index)).0.filled();
     let svg = render((WIDTH, HEIGHT.max(300 + 80 * count)), |canvas| {
-        let mut frame = frame(canvas, 8 * TEXT + 30, across.clone(), f64::from(count) - 0.5..-0.5)?;
+        let mut frame = frame(canvas, 9 * TEXT + 30, across.clone(), f64::from(count) - 0.5..-0.5)?;
         axes(&mut frame, &ranking.axis, None)?;
         for (row, (name, figures)) in (0..).map(f64::from).zip(&ranking.rows) {
             let guide = [(across.start, row), (across.end, row)];
@@ -129,7 +129,7 @@ fn draw_heat_map(cells: &Grid<Vec<f64>>, limit: f64) -> Result<Drawing> {
         }))?;
         Ok(())
     })?;
-    let legend = [-1.0, -0.5, 0.0, 0.5, 1.0].map(|share| {
+    let legend = [-1.0, -0.5, 0.5, 1.0].map(|share| {
         let square = Rectangle::new([(0.0, 0.0), (1.0, 1.0)], colour(share * limit).filled());
         let name = format!("{}{}%", if share > 0.0 { "+" } else { "" }, tick(share * limit));
         Ok((swatch(|frame| Ok(frame.plotting_area().draw(&square)?))?, name))

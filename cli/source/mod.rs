@@ -13,6 +13,7 @@ use anyhow::{Context, Result, bail};
 use makeham::life::{Law, LifeCurve, Span, WithinYear};
 use makeham::limits::MAX_AGE;
 use makeham::models::{Basis, Closing, JumpOff, Model, Projection, for_each_warning};
+use serde_json::json;
 
 pub(crate) use arguments::{BasisArguments, SourceArguments};
 pub(crate) use by_sex::{Group, Sources};
@@ -157,7 +158,10 @@ impl Source {
     /// States the source, its basis and its warnings.
     pub(crate) fn describe(&self, output: &mut Output) -> Result<()> {
         match &self.mortality {
-            Mortality::Model(saved) => self.describe_model(&saved.model()?, output)?,
+            Mortality::Model(saved) => {
+                output.json_item("fits", json!({ "source": self.name, "record": saved.record }));
+                self.describe_model(&saved.model()?, output)?;
+            }
             Mortality::Table(_) => {}
             Mortality::Law(law) => {
                 output.convention(format!(
