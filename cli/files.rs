@@ -41,7 +41,8 @@ pub(crate) fn replace<T>(
 ) -> Result<T> {
     let cannot_write = || format!("cannot write {}", path.display());
     // A bare word such as `lc` may be the name of a model or a command, and not of this file.
-    let namings = named_in_command().filter(|named| named.extension().is_some() && are_same(named, path));
+    let namings =
+        named_in_command().filter(|named| named.extension().is_some() && are_same(named, path));
     if namings.count() > 1 {
         return Err(usage(format!("{}: the command also reads or writes it", cannot_write())));
     }

@@ -124,8 +124,9 @@ impl Args for Arguments {
                 .long_about(None)
                 .after_help(example(choice.name))
         });
+        let all = models.chain(given::commands()).chain(laws::commands());
         command
-            .subcommands(models.chain(given::commands()).chain(laws::commands()))
+            .subcommands(all.enumerate().map(|(place, model)| model.display_order(place)))
             .subcommand_required(true)
             .arg_required_else_help(true)
             .disable_help_subcommand(true)

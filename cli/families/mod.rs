@@ -16,7 +16,7 @@ use clap::{ArgMatches, Args, Command};
 
 pub(crate) use job::Job;
 
-use crate::input::Dataset;
+use crate::input::{DataArguments, Dataset};
 use crate::output::Output;
 
 /// A family's own flags, which know how to fit its models.
@@ -78,7 +78,9 @@ impl ModelChoice {
 
     /// The family's flags at their defaults.
     pub(crate) fn default_flags(&self) -> Result<Box<dyn Family>> {
-        Ok(self.flags(&self.command().try_get_matches_from([self.name])?)?)
+        // A family's flags may refer to those of the data, as they do in `fit`.
+        let command = DataArguments::augment_args(self.command());
+        Ok(self.flags(&command.try_get_matches_from([self.name, "--sample"])?)?)
     }
 }
 

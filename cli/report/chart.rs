@@ -32,7 +32,10 @@ pub(crate) enum Chart {
     Plot(Plot),
     Ranking(Ranking),
     /// Percentages by age and year; a colour is at its deepest from `limit` on. NaN is left grey.
-    HeatMap { cells: Grid<Vec<f64>>, limit: f64 },
+    HeatMap {
+        cells: Grid<Vec<f64>>,
+        limit: f64,
+    },
 }
 
 /// How a line or a dot is drawn.

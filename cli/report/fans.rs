@@ -12,7 +12,8 @@ use crate::progress::spread_paths;
 
 const PATHS: u64 = 1000;
 /// Each band's name, the probability on either side of it, and its shade.
-const BANDS: [(&str, f64, f64); 3] = [("99%", 0.005, 0.15), ("90%", 0.05, 0.32), ("50%", 0.25, 0.52)];
+const BANDS: [(&str, f64, f64); 3] =
+    [("99%", 0.005, 0.15), ("90%", 0.05, 0.32), ("50%", 0.25, 0.52)];
 /// The most years of period life expectancy shown before the valuation date, and after it.
 const YEARS_BACK: i32 = 60;
 const YEARS_ON: usize = 40;
@@ -74,7 +75,8 @@ impl Outlook {
         let extent = projection.table().extent();
         let checked = |(age, year)| projection.probability(age, year).unwrap_or(f64::NAN);
         let cells: Vec<_> = extent.cells().map(checked).collect();
-        let (table, years) = (Grid::new(extent, &cells[..])?, Span::new(first, first + YEARS_ON as i32));
+        let (table, years) =
+            (Grid::new(extent, &cells[..])?, Span::new(first, first + YEARS_ON as i32));
         let past = (past, Curves::new(table, age, past).life_expectancy);
         Ok(Self { age, past, years, curves: Curves::new(table, age, years) })
     }
@@ -83,12 +85,18 @@ impl Outlook {
     pub(crate) fn side_by_side(outlooks: &[(&str, Pen, &Self)]) -> Vec<Figure> {
         let Some(&(_, _, lead)) = outlooks.first() else { return Vec::new() };
         let alike = || outlooks.iter().filter(|(_, _, outlook)| outlook.age == lead.age);
-        let known = |outlook: &Self| outlook.past.1.iter().filter(|value| value.is_finite()).count();
+        let known =
+            |outlook: &Self| outlook.past.1.iter().filter(|value| value.is_finite()).count();
         let history = alike().map(|entry| entry.2).rev().max_by_key(|outlook| known(outlook));
         let figure = |view: &View| {
             let mut plot = view.plot(history.unwrap_or(lead));
             for &(name, pen, outlook) in alike() {
-                plot.line(name, pen, (view.first)(outlook), (view.values)(&outlook.curves).to_vec());
+                plot.line(
+                    name,
+                    pen,
+                    (view.first)(outlook),
+                    (view.values)(&outlook.curves).to_vec(),
+                );
             }
             Figure::new((view.title)(lead), Chart::Plot(plot), "Best estimates.")
         };
@@ -140,7 +148,9 @@ const VIEWS: [View; 3] = [
         shows_history: true,
     },
     View {
-        title: |outlook| format!("Survival of lives aged {} in {}", outlook.age, outlook.years.first),
+        title: |outlook| {
+            format!("Survival of lives aged {} in {}", outlook.age, outlook.years.first)
+        },
         axes: ["Age", "Alive (%)"],
         first: |outlook| outlook.age,
         values: |curves| &curves.survival,
@@ -169,7 +179,8 @@ impl View {
         let edge = |level: f64| {
             let places = ((self.first)(outlook)..).zip(0..(self.values)(&paths[0]).len());
             let points = places.filter_map(|(place, index)| {
-                let mut values: Vec<_> = paths.iter().map(|path| (self.values)(path)[index]).collect();
+                let mut values: Vec<_> =
+                    paths.iter().map(|path| (self.values)(path)[index]).collect();
                 let value = quantile(&mut values, level).ok().filter(|value| value.is_finite())?;
                 Some((f64::from(place), value))
             });

@@ -13,7 +13,9 @@ pub(crate) fn loss_distribution(losses: &[f64], marks: &[(&str, f64)]) -> Figure
     let ends = [f64::min, f64::max].map(|pick| losses.iter().copied().reduce(pick));
     let (low, width) = match ends {
         [Some(low), Some(high)] if high > low => (low, (high - low) / BINS as f64),
-        [Some(_), _] => return Figure::missing(TITLE, &anyhow!("every scenario has the same loss")),
+        [Some(_), _] => {
+            return Figure::missing(TITLE, &anyhow!("every scenario has the same loss"));
+        }
         _ => return Figure::missing(TITLE, &anyhow!("no scenarios were drawn")),
     };
     let mut shares = [0.0; BINS];

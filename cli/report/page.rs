@@ -38,7 +38,10 @@ pub(super) fn html(output: &Output, report: &Report) -> Result<String> {
     page += "</div>\n";
     page += &section("Conventions", "conventions", &output.conventions);
     page += &element("h2", "Record");
-    page += &element("p", "This command gives the same bits again, on any platform and any number of threads.");
+    page += &element(
+        "p",
+        "This command gives the same bits again, on any platform and any number of threads.",
+    );
     page += &facts_html(&record(output, report));
     let json = element("pre", &output.to_json());
     write!(page, "<details>\n<summary>The result to full precision</summary>\n{json}</details>\n")?;

@@ -219,7 +219,9 @@ fn tint(RGBColor(red, green, blue): RGBColor, depth: f64) -> RGBColor {
 
 fn shape_swatch(shape: &Shape) -> Result<String> {
     let sample = match shape {
-        Shape::Line(pen, _) | Shape::Rule(pen, _) => Shape::Line(*pen, vec![(0.0, 0.5), (1.0, 0.5)]),
+        Shape::Line(pen, _) | Shape::Rule(pen, _) => {
+            Shape::Line(*pen, vec![(0.0, 0.5), (1.0, 0.5)])
+        }
         Shape::Area(depth, _) => {
             Shape::Area(*depth, vec![(0.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, 0.0)])
         }

@@ -15,8 +15,10 @@ fn the_sample_gets_a_value_from_each_family_in_a_hundred_columns() {
     assert_eq!(run.code, 0, "{}", run.stderr);
     assert!(run.stdout.lines().all(|line| line.chars().count() <= 100), "{}", run.stdout);
     let rows = run.stdout.lines().skip_while(|line| !line.starts_with("Model")).skip(1);
-    let rows: Vec<Vec<_>> =
-        rows.take_while(|line| !line.is_empty()).map(|line| line.split_whitespace().collect()).collect();
+    let rows: Vec<Vec<_>> = rows
+        .take_while(|line| !line.is_empty())
+        .map(|line| line.split_whitespace().collect())
+        .collect();
     assert_eq!((rows.len(), rows[0][0]), (7, "no-improvement"));
     for row in &rows {
         // The 2019 US period life expectancy at 65 is 19.7 years.
@@ -68,7 +70,7 @@ fn a_model_that_cannot_fit_gives_its_reason_and_the_summary_is_of_the_rest() {
     let flags = "--models lc,bs,cbd,trend --years 2005-2019 --scenarios 0";
     let result = Folder::new().json(&format!("compare --sample {flags}"));
     let failed = &result["models"][2];
-    assert!(failed["error"].as_str().unwrap().contains("cohort"), "{failed}");
+    assert!(failed["error"].as_str().unwrap().contains("ages covered"), "{failed}");
     assert!(failed.get("value").is_none());
     let mut values = column(&result, "value").split_off(1);
     values.sort_by(f64::total_cmp);
@@ -79,7 +81,8 @@ fn a_model_that_cannot_fit_gives_its_reason_and_the_summary_is_of_the_rest() {
 #[test]
 fn likelihoods_stand_together_only_if_they_are_of_the_same_numbers() {
     let flags = "--ages 60-89 --years 1990-2019 --scenarios 0";
-    let text = Folder::new().run(&format!("compare --sample --models lc,cbd,apc,plat {flags}")).stdout;
+    let text =
+        Folder::new().run(&format!("compare --sample --models lc,cbd,apc,plat {flags}")).stdout;
     // Lee-Carter has more cells than the cohort models, and CBD is binomial.
     let [_, table] = text.split("Log-likelihood").collect::<Vec<_>>()[..] else { panic!("{text}") };
     let rows = table.lines().skip(1).take_while(|line| !line.is_empty());

@@ -37,7 +37,9 @@ fn each_command_draws_its_charts() {
 #[test]
 fn the_recorded_command_gives_the_same_page() {
     let folder = Folder::new();
-    folder.run("compare --sample --models cbd --years 2000-2019 --scenarios 1000 --seed 9 --report a.html");
+    folder.run(
+        "compare --sample --models cbd --years 2000-2019 --scenarios 1000 --seed 9 --report a.html",
+    );
     let page = folder.read("a.html");
     let command = page.split("<dd>makeham ").nth(1).unwrap().split('<').next().unwrap();
     std::fs::remove_file(folder.path("a.html")).unwrap();
@@ -59,7 +61,8 @@ fn a_users_text_stays_text() {
 #[test]
 fn a_page_that_cannot_be_written_loses_neither_the_result_nor_an_input() {
     let folder = Folder::new();
-    let run = folder.run("fit cbd --sample --years 2010-2019 -o cbd.json --report absent/page.html");
+    let run =
+        folder.run("fit cbd --sample --years 2010-2019 -o cbd.json --report absent/page.html");
     assert!(run.code == 1 && run.stderr.contains("cannot write absent/page.html"), "{run:?}");
     assert!(run.stdout.contains("Log-likelihood"));
     let model = folder.read("cbd.json");

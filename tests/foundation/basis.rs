@@ -26,7 +26,13 @@ impl FittedModel for Formula {
         0
     }
 
-    fn best_estimate(&self, _: usize, _: Span, mut table: Grid<&mut [f64]>, _: &mut [f64]) -> Result<(), Error> {
+    fn best_estimate(
+        &self,
+        _: usize,
+        _: Span,
+        mut table: Grid<&mut [f64]>,
+        _: &mut [f64],
+    ) -> Result<(), Error> {
         table.extent().cells().for_each(|(age, year)| table[(age, year)] = self.0(age, year));
         Ok(())
     }
@@ -38,7 +44,11 @@ fn logistic(age: i32, year: i32) -> f64 {
     1.0 - (-odds / (1.0 + odds)).exp()
 }
 
-fn with<T>(model: &Formula, change: impl Fn(&mut Basis<'static>), read: impl Fn(Projection<'_>) -> T) -> T {
+fn with<T>(
+    model: &Formula,
+    change: impl Fn(&mut Basis<'static>),
+    read: impl Fn(Projection<'_>) -> T,
+) -> T {
     let mut basis = Basis::default();
     change(&mut basis);
     let mut workspace = vec![f64::NAN; Projection::workspace_len(model, &basis).unwrap()];
@@ -47,12 +57,21 @@ fn with<T>(model: &Formula, change: impl Fn(&mut Basis<'static>), read: impl Fn(
 
 #[test]
 fn the_closure_carries_on_a_kannisto_law_and_ends_at_120() {
-    with(&Formula(logistic), |_| (), |projection| {
-        for (age, year) in [(90, 2020), (104, 2041), (119, 2070)] {
-            assert_close("q", projection.probability(age, year).unwrap(), logistic(age, year), 1e-12);
-        }
-        assert_eq!(projection.probability(120, 2050), Ok(1.0));
-    });
+    with(
+        &Formula(logistic),
+        |_| (),
+        |projection| {
+            for (age, year) in [(90, 2020), (104, 2041), (119, 2070)] {
+                assert_close(
+                    "q",
+                    projection.probability(age, year).unwrap(),
+                    logistic(age, year),
+                    1e-12,
+                );
+            }
+            assert_eq!(projection.probability(120, 2050), Ok(1.0));
+        },
+    );
 }
 
 #[test]
@@ -71,10 +90,14 @@ fn a_cohort_runs_along_the_diagonal_from_the_valuation_year() {
 #[test]
 fn a_jump_off_sets_the_level_and_the_model_the_change() {
     let insured = JumpOff::Table { first_age: 60, probabilities: &[0.02; 30] };
-    for (jump_off, level, year) in [(JumpOff::Observed, -(-0.05_f64).exp_m1(), 2019), (insured, 0.02, 2020)] {
-        let got = with(&Formula(logistic), |basis| basis.jump_off = jump_off, |projection| {
-            projection.probability(70, 2035).unwrap()
-        });
+    for (jump_off, level, year) in
+        [(JumpOff::Observed, -(-0.05_f64).exp_m1(), 2019), (insured, 0.02, 2020)]
+    {
+        let got = with(
+            &Formula(logistic),
+            |basis| basis.jump_off = jump_off,
+            |projection| projection.probability(70, 2035).unwrap(),
+        );
         assert_close("q", got, level * logistic(70, 2035) / logistic(70, year), 1e-16);
     }
 }
@@ -82,11 +105,15 @@ fn a_jump_off_sets_the_level_and_the_model_the_change() {
 #[test]
 fn a_curve_that_rises_names_its_age_and_spares_older_lives() {
     let model = Formula(|age, year| if age == 63 { -0.001 } else { logistic(age, year) });
-    with(&model, |_| (), |projection| {
-        let error = projection.curve(61.0, WithinYear::UniformDeaths).unwrap_err();
-        assert!(matches!(error, Error::ImproperCurve { age: 63, .. }), "{error}");
-        assert!(projection.curve(64.0, WithinYear::UniformDeaths).is_ok());
-    });
+    with(
+        &model,
+        |_| (),
+        |projection| {
+            let error = projection.curve(61.0, WithinYear::UniformDeaths).unwrap_err();
+            assert!(matches!(error, Error::ImproperCurve { age: 63, .. }), "{error}");
+            assert!(projection.curve(64.0, WithinYear::UniformDeaths).is_ok());
+        },
+    );
 }
 
 #[test]

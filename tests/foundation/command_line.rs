@@ -42,7 +42,9 @@ fn a_fit_that_ends_in_the_pandemic_warns() {
     let warnings = |years| {
         Folder::new().json(&format!("fit cbd --sample --years {years}"))["warnings"].to_string()
     };
-    assert!(warnings("2000-2021").contains("pandemic") && !warnings("2000-2019").contains("pandemic"));
+    assert!(
+        warnings("2000-2021").contains("pandemic") && !warnings("2000-2019").contains("pandemic")
+    );
 }
 
 #[test]

@@ -40,7 +40,8 @@ const ROBUST: [&str; 4] = ["lc", "cbd", "apc", "trend"];
 fn a_country_of_300_000() {
     // Sweden has about 9 million people: each man and woman is kept with a chance of 1 in 30.
     let (whole, share) = (Counts::hmd("SWE", "male", (0, 109), (1950, 2019)), 1.0 / 30.0);
-    let (mut text, mut stream, mut zeros) = ("year,age,deaths,exposure\n".to_owned(), Stream::new(1, 0), 0);
+    let (mut text, mut stream, mut zeros) =
+        ("year,age,deaths,exposure\n".to_owned(), Stream::new(1, 0), 0);
     for (cell, (age, year)) in whole.extent.cells().enumerate() {
         let trials = 0..whole.deaths[cell].round() as u32;
         let deaths = trials.filter(|_| stream.uniform() < share).count();

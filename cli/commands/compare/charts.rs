@@ -8,14 +8,21 @@ use crate::commands::lineup::pen;
 use crate::report::{Chart, Figure, Outlook, Ranking};
 
 /// `frozen` is the model of the first row.
-pub(super) fn figures(rows: &[Row], frozen: &dyn FittedModel, question: &Question<'_>) -> Vec<Figure> {
+pub(super) fn figures(
+    rows: &[Row],
+    frozen: &dyn FittedModel,
+    question: &Question<'_>,
+) -> Vec<Figure> {
     let ranking = |axis: &str, dots, figures: fn(&Answer) -> Vec<f64>| {
         let rows = answers(rows).map(|(model, answer)| (model, figures(answer))).collect();
         Chart::Ranking(Ranking { axis: axis.to_owned(), dots, rows })
     };
-    let capital = ranking("Share of the value (%)", vec!["one-year VaR", "standard formula"], |answer| {
-        [answer.value_at_risk(), answer.standard_formula].map(|amount| 100.0 * amount / answer.value.abs()).into()
-    });
+    let capital =
+        ranking("Share of the value (%)", vec!["one-year VaR", "standard formula"], |answer| {
+            [answer.value_at_risk(), answer.standard_formula]
+                .map(|amount| 100.0 * amount / answer.value.abs())
+                .into()
+        });
     let mut figures = vec![
         Figure::new("Value", ranking("Value", Vec::new(), |answer| vec![answer.value]), ""),
         Figure::new("Capital", capital, ""),

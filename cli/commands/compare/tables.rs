@@ -12,7 +12,12 @@ struct Figures([f64; 4]);
 
 impl Figures {
     fn of(answer: &Answer) -> Self {
-        Self([answer.life_expectancy, answer.value, answer.value_at_risk(), answer.standard_formula])
+        Self([
+            answer.life_expectancy,
+            answer.value,
+            answer.value_at_risk(),
+            answer.standard_formula,
+        ])
     }
 
     /// `summary` of each column of the models' figures.

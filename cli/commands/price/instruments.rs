@@ -23,7 +23,7 @@ pub(super) enum Kind {
     /// The option to take a pure endowment as a life annuity at a guaranteed rate
     #[command(visible_alias = "gao")]
     #[command(
-        after_help = "Example:\n  makeham price gao forward.json --age 40 --expiry 25 --vasicek 0.15,4%,0.5%,2%"
+        after_help = "Example:\n  makeham price annuity-option forward.json --age 40 --expiry 25 --vasicek 0.15,4%,0.5%,2%"
     )]
     AnnuityOption(Guarantee),
     /// Pays a fixed rate less one year's death probability at one age
