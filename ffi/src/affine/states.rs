@@ -181,10 +181,17 @@ pub unsafe extern "C" fn mkh_affine_error_by_age(
         let states = model.states(output("workspace", workspace, workspace_len)?)?;
         let ages = states.table().ages();
         check_length("rows", rows.len(), ERROR_COLUMNS * ages.len())?;
+        let at_age = |age| {
+            let error = states.error_at_age(age);
+            error.map_or([0.0; 3], |error| [error.cells as f64, error.rmse, error.mape])
+        };
+        // A share of an observed value near zero overflows.
+        if let Some(age) = ages.iter().find(|&age| !at_age(age).iter().all(|x| x.is_finite())) {
+            let place = makeham::Place::Age(age);
+            return Err(makeham::Error::NotFinite { what: "the error of the fit", place }.into());
+        }
         for (row, age) in rows.chunks_exact_mut(ERROR_COLUMNS).zip(ages.iter()) {
-            let error =
-                states.error_at_age(age).map(|error| [error.cells as f64, error.rmse, error.mape]);
-            deliver(row, &error.unwrap_or_default());
+            deliver(row, &at_age(age));
         }
         Ok(())
     })

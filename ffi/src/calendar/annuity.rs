@@ -16,6 +16,9 @@ use crate::support::{
 const SUMMARY_LEN: usize = 4;
 
 fn annuity(age: f64, term: i32, rate: f64) -> Result<Annuity<'static>, Failure> {
+    if !age.is_finite() {
+        return Err(Error::invalid("the age", age, "finite").into());
+    }
     Ok(Annuity::new(age, count("the term", term)?, DiscountCurve::flat(rate)?))
 }
 

@@ -1,5 +1,8 @@
 //! A call whose arrays are separate allocations of exact size, so that Valgrind sees any overrun.
 
+use std::alloc::{self, Layout};
+use std::sync::LazyLock;
+
 use makeham_ffi::selftest::{
     Argument, Element, Function, Kind, VECTORS, WORKSPACE_LEN, for_each_case,
 };
@@ -13,6 +16,8 @@ pub(crate) enum Value {
     /// Elements of any type, as numbers. Only the length of an output matters.
     Array(Vec<f64>),
     Null,
+    /// So many elements, at an odd address.
+    Misaligned(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -32,19 +37,18 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     pub(crate) fn wrote_nothing(&self) -> bool {
-        self.results.iter().all(|(_, _, bytes)| bytes.iter().all(|&byte| byte == UNWRITTEN))
+        self.results.iter().all(|(_, _, bytes)| *bytes == [UNWRITTEN].repeat(bytes.len()))
     }
 
     pub(crate) fn has_non_finite_result(&self) -> bool {
         let doubles = self.results.iter().filter(|(_, element, _)| *element == Element::Double);
-        doubles
-            .flat_map(|(_, element, bytes)| numbers(*element, bytes))
-            .any(|number| !number.is_finite())
+        let mut all = doubles.flat_map(|(_, _, bytes)| bytes.as_chunks().0);
+        all.any(|&bits| !f64::from_le_bytes(bits).is_finite())
     }
 }
 
 /// Every case of the self-test that succeeds.
-pub(crate) fn valid_calls() -> Vec<Call> {
+pub(crate) static VALID_CALLS: LazyLock<Vec<Call>> = LazyLock::new(|| {
     let mut calls = Vec::new();
     for (_, text) in VECTORS {
         for_each_case(text, &mut vec![0.0; WORKSPACE_LEN], &mut |case| {
@@ -67,7 +71,7 @@ pub(crate) fn valid_calls() -> Vec<Call> {
         .unwrap();
     }
     calls
-}
+});
 
 fn numbers(element: Element, bytes: &[u8]) -> Vec<f64> {
     let number = |bytes: &[u8]| match element {
@@ -94,17 +98,38 @@ impl Call {
         call
     }
 
+    /// The array called `name`, and its position.
+    pub(crate) fn array(&self, name: &str) -> Option<(usize, &[f64])> {
+        let position = self.function.position(name)?;
+        let Value::Array(array) = &self.values[position] else { return None };
+        Some((position, array))
+    }
+
+    /// The same call with room for what other settings or another model may need.
+    pub(crate) fn with_room(&self) -> Self {
+        let mut call = self.clone();
+        for (position, &(name, kind)) in self.function.parameters.iter().enumerate() {
+            if matches!((name, kind), ("workspace" | "model" | "new_model", Kind::Output(_))) {
+                let len = if name == "workspace" { WORKSPACE_LEN } else { 4096 };
+                call = call.with(position, Value::Array(vec![0.0; len]));
+            }
+        }
+        call
+    }
+
     pub(crate) fn run(&self) -> Outcome {
-        let parameters = || self.function.parameters.iter().zip(&self.values);
-        let mut buffers: Vec<_> =
-            parameters().map(|(&(name, kind), value)| Buffer::new(name, kind, value)).collect();
-        let arguments: Vec<_> = (self.values.iter().zip(&mut buffers))
-            .map(|(value, buffer)| match value {
-                Value::Number(number) => Argument::number(*number),
-                Value::Array(array) => Argument {
-                    pointer: buffer.words.as_mut_ptr().cast(),
-                    number: array.len() as f64,
-                },
+        let parameters = self.function.parameters.iter().zip(&self.values);
+        let buffers: Vec<_> =
+            parameters.map(|(&(name, kind), value)| Buffer::of(name, kind, value)).collect();
+        let arguments: Vec<_> = (self.values.iter().zip(&buffers))
+            .map(|(value, buffer)| match *value {
+                Value::Number(number) => Argument::number(number),
+                Value::Array(ref array) => {
+                    Argument { pointer: buffer.start, number: array.len() as f64 }
+                }
+                Value::Misaligned(len) => {
+                    Argument { pointer: buffer.start.wrapping_add(1), number: len as f64 }
+                }
                 Value::Null => Argument::number(0.0),
             })
             .collect();
@@ -115,12 +140,12 @@ impl Call {
         for (&(name, kind), buffer) in self.function.parameters.iter().zip(&buffers) {
             match (name, kind) {
                 ("message", _) => {
-                    outcome.message =
-                        buffer.bytes().take_while(|&byte| byte != 0).map(char::from).collect()
+                    let text = buffer.bytes().split(|&byte| byte == 0).next().unwrap();
+                    outcome.message = String::from_utf8_lossy(text).into_owned();
                 }
                 ("workspace", _) => {}
                 (_, Kind::Output(element)) => {
-                    outcome.results.push((name, element, buffer.bytes().collect()))
+                    outcome.results.push((name, element, buffer.bytes().to_vec()));
                 }
                 _ => {}
             }
@@ -129,36 +154,54 @@ impl Call {
     }
 }
 
-/// Bytes aligned for a double.
+/// An allocation of exactly `len` bytes, aligned for a double.
 struct Buffer {
-    words: Box<[u64]>,
+    start: *mut u8,
     len: usize,
 }
 
 impl Buffer {
-    fn new(name: &str, kind: Kind, value: &Value) -> Self {
-        let mut bytes: Vec<u8> = match (kind, value) {
+    fn of(name: &str, kind: Kind, value: &Value) -> Self {
+        match (kind, value) {
+            (_, Value::Misaligned(len)) => Self::new(&[UNWRITTEN].repeat(8 * len + 1)),
             (Kind::Output(element), Value::Array(array)) if name != "workspace" => {
-                vec![UNWRITTEN; array.len() * element.size()]
+                Self::new(&[UNWRITTEN].repeat(array.len() * element.size()))
             }
             (Kind::Input(Element::Byte), Value::Array(array)) => {
-                array.iter().map(|&x| x as u8).collect()
+                Self::new(&array.iter().map(|&x| x as u8).collect::<Vec<_>>())
             }
             (Kind::Input(Element::Integer), Value::Array(array)) => {
-                array.iter().flat_map(|&x| (x as i32).to_le_bytes()).collect()
+                Self::new(&array.iter().map(|&x| x as i32).collect::<Vec<_>>())
             }
-            (_, Value::Array(array)) => array.iter().flat_map(|x| x.to_le_bytes()).collect(),
-            _ => Vec::new(),
-        };
-        let len = bytes.len();
-        bytes.resize(len.next_multiple_of(8), 0);
-        Self {
-            words: bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect(),
-            len,
+            (_, Value::Array(array)) => Self::new(array),
+            _ => Self::new::<u8>(&[]),
         }
     }
 
-    fn bytes(&self) -> impl Iterator<Item = u8> {
-        self.words.iter().flat_map(|word| word.to_le_bytes()).take(self.len)
+    fn new<T: Copy>(numbers: &[T]) -> Self {
+        let len = size_of_val(numbers);
+        // SAFETY: the layout is never empty, and has room for the numbers.
+        unsafe {
+            let start = alloc::alloc(Self::layout(len));
+            assert!(!start.is_null());
+            start.copy_from_nonoverlapping(numbers.as_ptr().cast(), len);
+            Self { start, len }
+        }
+    }
+
+    fn layout(len: usize) -> Layout {
+        Layout::from_size_align(len.max(1), align_of::<f64>()).unwrap()
+    }
+
+    fn bytes(&self) -> &[u8] {
+        // SAFETY: `new` filled that many.
+        unsafe { std::slice::from_raw_parts(self.start, self.len) }
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        // SAFETY: `new` allocated it with this layout.
+        unsafe { alloc::dealloc(self.start, Self::layout(self.len)) }
     }
 }

@@ -129,7 +129,11 @@ impl<'a> Simulation<'a> {
             }
             negative += u64::from(probabilities.iter().any(|&probability| probability < 0.0));
             let Some(outcome) = rows.next() else { return Ok(()) };
-            self.contract.outcome(probabilities, outcome, scratch).map_err(|error| error.at(place))
+            self.contract
+                .outcome(probabilities, outcome, scratch)
+                .map_err(|error| error.at(place))?;
+            let is_finite = outcome.iter().all(|outcome| outcome.is_finite());
+            if is_finite { Ok(()) } else { Err(Error::NotFinite { what: "an outcome", place }) }
         })?;
         Ok(negative)
     }
