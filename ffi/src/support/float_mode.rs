@@ -6,13 +6,19 @@
 /// Holds the default mode until it is dropped.
 pub(super) struct DefaultMode {
     host: register::Bits,
+    #[cfg(target_arch = "x86")]
+    _x87: x87::DefaultMode,
 }
 
 impl DefaultMode {
     pub(super) fn enter() -> Self {
         let host = register::read();
         register::write(register::DEFAULT);
-        Self { host }
+        Self {
+            host,
+            #[cfg(target_arch = "x86")]
+            _x87: x87::DefaultMode::enter(),
+        }
     }
 }
 
@@ -40,6 +46,32 @@ mod register {
     pub(super) fn write(bits: Bits) {
         // SAFETY: loads the mode that Rust assumes, or the one that the host called with.
         unsafe { asm!("ldmxcsr [{}]", in(reg) &raw const bits, options(nostack)) };
+    }
+}
+
+/// 32-bit code converts 64-bit integers on the x87, where Delphi and Direct3D hosts leave traps
+/// unmasked or the precision cut.
+#[cfg(target_arch = "x86")]
+mod x87 {
+    use core::arch::asm;
+
+    /// The host's control word, flags and the rest of its environment.
+    pub(super) struct DefaultMode([u32; 7]);
+
+    impl DefaultMode {
+        pub(super) fn enter() -> Self {
+            let mut host = [0; 7];
+            // SAFETY: stores 28 bytes in a local, and resets a unit whose stack is empty in a call.
+            unsafe { asm!("fnstenv [{}]", "fninit", in(reg) &raw mut host, options(nostack)) };
+            Self(host)
+        }
+    }
+
+    impl Drop for DefaultMode {
+        fn drop(&mut self) {
+            // SAFETY: loads what `enter` stored.
+            unsafe { asm!("fldenv [{}]", in(reg) &raw const self.0, options(nostack)) };
+        }
     }
 }
 
