@@ -12,9 +12,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=src");
     println!("cargo::rerun-if-changed=vectors");
     let root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
-    let mut source = String::new();
+    let (mut source, mut descriptions) = (String::new(), String::new());
     for path in files(&root.join("src"), "rs")? {
-        for line in fs::read_to_string(path)?.lines() {
+        let text = fs::read_to_string(path)?;
+        descriptions += &describe_constants(&text);
+        for line in text.lines() {
             writeln!(source, "{}", line.split("//").next().unwrap_or_default())?;
         }
     }
@@ -28,6 +30,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     {
         writeln!(table, "(\"MKH_{name}\", crate::MKH_{name}),")?;
     }
+    table += "];\n/// Each C constant's name, value and comment, for hosts that name the settings.\n";
+    table += &format!("pub const DESCRIPTIONS: &[(&str, i32, &str)] = &[\n{descriptions}");
     table += "];\n/// Each vector file's name and text.\npub const VECTORS: &[(&str, &str)] = &[\n";
     for path in files(&root.join("vectors"), "txt")? {
         writeln!(table, "({:?}, include_str!({path:?})),", path.file_name().unwrap_or_default())?;
@@ -49,6 +53,22 @@ fn files(folder: &Path, extension: &str) -> std::io::Result<Vec<PathBuf>> {
     }
     found.sort();
     Ok(found)
+}
+
+/// An entry with the name, the value and the doc comment of each constant in `source`.
+fn describe_constants(source: &str) -> String {
+    let (mut entries, mut comment) = (String::new(), Vec::new());
+    for line in source.lines() {
+        if let Some(words) = line.strip_prefix("/// ") {
+            comment.push(words);
+            continue;
+        }
+        if let Some((name, _)) = line.strip_prefix("pub const MKH_").and_then(|rest| rest.split_once(':')) {
+            entries += &format!("(\"MKH_{name}\", crate::MKH_{name}, {:?}),\n", comment.join(" "));
+        }
+        comment.clear();
+    }
+    entries
 }
 
 /// The table's entry for the function whose source follows `mkh_`.
