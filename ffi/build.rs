@@ -30,7 +30,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     {
         writeln!(table, "(\"MKH_{name}\", crate::MKH_{name}),")?;
     }
-    table += "];\n/// Each C constant's name, value and comment, for hosts that name the settings.\n";
+    table +=
+        "];\n/// Each C constant's name, value and comment, for hosts that name the settings.\n";
     table += &format!("pub const DESCRIPTIONS: &[(&str, i32, &str)] = &[\n{descriptions}");
     table += "];\n/// Each vector file's name and text.\npub const VECTORS: &[(&str, &str)] = &[\n";
     for path in files(&root.join("vectors"), "txt")? {
@@ -63,7 +64,9 @@ fn describe_constants(source: &str) -> String {
             comment.push(words);
             continue;
         }
-        if let Some((name, _)) = line.strip_prefix("pub const MKH_").and_then(|rest| rest.split_once(':')) {
+        if let Some((name, _)) =
+            line.strip_prefix("pub const MKH_").and_then(|rest| rest.split_once(':'))
+        {
             entries += &format!("(\"MKH_{name}\", crate::MKH_{name}, {:?}),\n", comment.join(" "));
         }
         comment.clear();

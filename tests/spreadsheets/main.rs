@@ -31,12 +31,16 @@ fn fit(folder: &Folder, model: &str, settings: &str) -> Range {
 fn every_family_does_the_main_job() {
     for (name, settings) in [
         ("afns", "ages=60-79 years=1975-2019 cohorts=1915-1935 seed=3"),
-        ("lc", "ages=60-89 years=1990-2019 births=2e6 method=least-squares refit-kappa lookback=20"),
+        (
+            "lc",
+            "ages=60-89 years=1990-2019 births=2e6 method=least-squares refit-kappa lookback=20",
+        ),
         ("plat", "ages=60-89 years=1990-2019 births=2e6 terms=2 clip=4 cohort-process=integrated"),
         ("pspline", "ages=60-89 years=1990-2019 births=2e6 segments=6,6 lambdas=10,100"),
         ("trend", "ages=50-99 years=1970-2019 births=2e6 h=5 h-star=25 addon1=0.05"),
         ("forward", "ages=60-89 years=1975-2019 births=2e6 window=35 variant=factor factors=2"),
         ("calendar", "ages=60-89 years=1995-2019 no-jumps kernel=gram"),
+        ("deaths-curve", "ages=60-109 years=1990-2019 births=2e6 min-length=10 horizon=20"),
     ] {
         let folder = Folder::new();
         let model = fit(&folder, name, settings);
@@ -44,7 +48,7 @@ fn every_family_does_the_main_job() {
         assert_same(&survival, &folder, "project model.json --age 65", "", "survival");
         let annuity = formula!("ANNUITY", model, 65.0, 0.03);
         assert_same(&annuity, &folder, "value model.json --age 65 --rate 0.03", "", "value");
-        if name == "pspline" {
+        if ["pspline", "deaths-curve"].contains(&name) {
             continue;
         }
         let paths = "scenarios=1000 seed=5";
@@ -74,7 +78,12 @@ fn contracts_take_the_commands_flags() {
 
     folder.write("book.csv", "age,amount\n65,1200\n72.25,800\n");
     folder.write("curve.csv", "term,rate\n1,0.02\n10,0.03\n");
-    let book = Range::new(2, [Cell::from("age"), "amount".into()].into_iter().chain([65.0, 1200.0, 72.25, 800.0].map(Cell::from)));
+    let book = Range::new(
+        2,
+        [Cell::from("age"), "amount".into()]
+            .into_iter()
+            .chain([65.0, 1200.0, 72.25, 800.0].map(Cell::from)),
+    );
     let curve = Range::new(2, [1.0, 0.02, 10.0, 0.03]);
     let files = "model.json --book book.csv --curve curve.csv";
     let value = formula!("VALUE", model, book, curve, "ufr=3.3%");
@@ -95,7 +104,12 @@ fn instruments_take_the_commands_flags() {
     let model = fit(&folder, "cbd", "ages=60-89 years=1990-2019 births=2e6");
     for (instrument, time, rate, settings) in [
         ("spread", "--rate 0.03 --expiry", 0.03.into(), "attachment=1 exhaustion=1.1 payments=20"),
-        ("annuity-option", "--expiry", Cell::Blank, "vasicek=0.1,0.03,0.01,0.02 guaranteed-rate=9%"),
+        (
+            "annuity-option",
+            "--expiry",
+            Cell::Blank,
+            "vasicek=0.1,0.03,0.01,0.02 guaranteed-rate=9%",
+        ),
         ("swap", "--rate 0.03 --maturity", 0.03.into(), "premium=2% price-of-risk=0.2"),
     ] {
         let settings = format!("{settings} scenarios=300");

@@ -51,7 +51,10 @@ export! {
 /// # Safety
 ///
 /// Each argument is null or a valid `XLOPER12`.
-unsafe fn evaluate<const N: usize>(function: &Function, arguments: [*const Xloper; N]) -> *mut Xloper {
+unsafe fn evaluate<const N: usize>(
+    function: &Function,
+    arguments: [*const Xloper; N],
+) -> *mut Xloper {
     // SAFETY: as the caller promises.
     let read = |argument: *const Xloper| unsafe {
         argument.as_ref().map_or(Some(Cell::Blank.into()), |value| value.to_range())

@@ -35,7 +35,9 @@ impl Excel {
     fn call(&self, function: i32, arguments: &[&Xloper]) -> Option<Xloper> {
         let mut result = Xloper::MISSING;
         // SAFETY: the arguments and the result outlive the call, and Excel writes only the result.
-        let status = unsafe { (self.0)(function, arguments.len() as i32, arguments.as_ptr().cast(), &raw mut result) };
+        let status = unsafe {
+            (self.0)(function, arguments.len() as i32, arguments.as_ptr().cast(), &raw mut result)
+        };
         (status == 0).then_some(result)
     }
 
@@ -49,7 +51,8 @@ impl Excel {
         let mut category = counted("Makeham");
         // Excel may cut the last help text short, so an empty one follows.
         let helps = function.parameters.iter().map(|parameter| parameter.help);
-        let mut helps = Vec::from_iter([function.help].into_iter().chain(helps).chain([""]).map(counted));
+        let mut helps =
+            Vec::from_iter([function.help].into_iter().chain(helps).chain([""]).map(counted));
 
         let mut values = Vec::from_iter(naming.iter_mut().map(|text| Xloper::text(text)));
         values.extend([Xloper::number(WORKSHEET_FUNCTION), Xloper::text(&mut category)]);

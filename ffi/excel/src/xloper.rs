@@ -84,7 +84,8 @@ impl Xloper {
                 INTEGER => f64::from(self.value.integer).into(),
                 TEXT => {
                     let units = self.value.text;
-                    String::from_utf16_lossy(slice::from_raw_parts(units.add(1), (*units).into())).into()
+                    String::from_utf16_lossy(slice::from_raw_parts(units.add(1), (*units).into()))
+                        .into()
                 }
                 LOGICAL => Cell::Logical(self.value.integer != 0),
                 ERROR => Cell::Error(CellError(self.value.integer)),
@@ -99,8 +100,10 @@ impl Xloper {
         let mut result = match range.cells() {
             [cell] => Self::owning(cell),
             cells => {
-                let cells = Box::into_raw(cells.iter().map(Self::owning).collect::<Box<[_]>>()).cast();
-                let array = Array { cells, rows: range.rows() as i32, columns: range.columns() as i32 };
+                let cells =
+                    Box::into_raw(cells.iter().map(Self::owning).collect::<Box<[_]>>()).cast();
+                let array =
+                    Array { cells, rows: range.rows() as i32, columns: range.columns() as i32 };
                 Self { value: Value { array }, kind: ARRAY }
             }
         };
@@ -161,7 +164,8 @@ impl Xloper {
 
 /// UTF-16 after its count.
 pub(crate) fn counted(text: &str) -> Box<[u16]> {
-    let mut units: Box<[u16]> = [0].into_iter().chain(text.encode_utf16().take(LONGEST_TEXT)).collect();
+    let mut units: Box<[u16]> =
+        [0].into_iter().chain(text.encode_utf16().take(LONGEST_TEXT)).collect();
     units[0] = (units.len() - 1) as u16;
     units
 }

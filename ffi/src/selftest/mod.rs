@@ -10,7 +10,9 @@ use core::ffi::c_char;
 use core::fmt;
 
 pub use case::Case;
-pub use functions::{Argument, CONSTANTS, DESCRIPTIONS, Element, FUNCTIONS, Function, Kind, VECTORS};
+pub use functions::{
+    Argument, CONSTANTS, DESCRIPTIONS, Element, FUNCTIONS, Function, Kind, VECTORS,
+};
 pub use reader::for_each_case;
 
 use crate::support::{Failure, Output, guard, output, split_workspace};

@@ -15,10 +15,10 @@ use sample::{formula, rates};
 const FITS: [(&str, &str); 6] = [
     ("lc", "births=1e6 ages=60-89"),
     ("bs", "factors=2 ages=60-79 cohorts=1910-1935"),
-    ("trend", "births=1e6"),
+    ("trend", "births=1e6 ages=50-99"),
     ("forward", "births=1e6 ages=60-89 window=35"),
     ("calendar", "ages=60-89 years=1995-2019"),
-    ("m7", "births=1e6 ages=60-89"),
+    ("deaths-curve", "births=1e6 ages=60-109 years=1990-2019 horizon=20"),
 ];
 const LAW: &str = "makeham:0.00022,2.7e-6,1.124";
 
@@ -35,18 +35,27 @@ macro_rules! case {
 }
 
 fn main() {
-    let (mut cases, rates) = (Cases::default(), rates("male", 50..=99, 1970..=2019));
+    let (mut cases, rates) = (Cases::default(), rates("male", 50..=109, 1970..=2019));
     let terms = Range::new(1, [1.0, 2.5, 10.0, 30.0]);
     let curve = Range::new(2, [1.0, 0.02, 10.0, 0.03, 30.0, 0.035]);
-    let book = Range::new(4, [
-        ["age".into(), "amount".into(), "kind".into(), "term".into()],
-        [65.5.into(), 1200.0.into(), Cell::Blank, Cell::Blank],
-        [72.0.into(), 5000.0.into(), "assurance".into(), 10.0.into()],
-    ].concat());
+    let book = Range::new(
+        4,
+        [
+            ["age".into(), "amount".into(), "kind".into(), "term".into()],
+            [65.5.into(), 1200.0.into(), Cell::Blank, Cell::Blank],
+            [72.0.into(), 5000.0.into(), "assurance".into(), 10.0.into()],
+        ]
+        .concat(),
+    );
     for (name, settings) in FITS {
         let model = case!(cases.succeeds, "FIT", name, rates, Cell::Blank, 50.0, 1970.0, settings);
         case!(cases.succeeds, "SURVIVAL", model, 65.0, terms);
         case!(cases.succeeds, "ANNUITY", model, 65.0, 0.03);
+        if name == "deaths-curve" {
+            // It has no scenarios.
+            case!(cases.fails, "CAPITAL", model, book, curve);
+            continue;
+        }
         case!(cases.succeeds, "CAPITAL", model, book, curve, "scenarios=1000");
         case!(cases.succeeds, "PRICE", model, "q-forward", 70.0, 5.0, 0.03, "scenarios=200");
     }
@@ -67,10 +76,23 @@ fn main() {
     case!(cases.succeeds, "LIFE_EXPECTANCY", model, Range::new(3, [60.0, 70.0, 80.0]));
     case!(cases.succeeds, "VALUE", model, book, curve, "per-year=12", model);
     case!(cases.succeeds, "VALUES", LAW, book, 0.05);
-    let switch = Range::new(2, ["risk-margin".into(), Cell::Logical(true), "scenarios".into(), 1000.0.into()]);
+    let switch = Range::new(
+        2,
+        ["risk-margin".into(), Cell::Logical(true), "scenarios".into(), 1000.0.into()],
+    );
     case!(cases.succeeds, "CAPITAL", model, 65.0, 0.03, switch, "risk_margin");
     let vasicek = "vasicek=0.1,0.03,0.01,0.02 scenarios=200";
-    case!(cases.succeeds, "PRICE", model, "annuity-option", 55.0, 10.0, Cell::Blank, vasicek, "value");
+    case!(
+        cases.succeeds,
+        "PRICE",
+        model,
+        "annuity-option",
+        55.0,
+        10.0,
+        Cell::Blank,
+        vasicek,
+        "value"
+    );
     case!(cases.succeeds, "HELP");
     case!(cases.succeeds, "SELFTEST");
 
@@ -82,7 +104,8 @@ fn main() {
     let overflow = case!(cases.fails, "ANNUITY", LAW, 20.0, -0.99999, "amount=1e300");
     assert_eq!(overflow, Cell::Error(CellError::NUMBER).into(), "{:?}", formula!("FAILURES"));
 
-    let untried = FUNCTIONS.iter().find(|own| !own.is_volatile && !cases.called.contains(&own.name));
+    let untried =
+        FUNCTIONS.iter().find(|own| !own.is_volatile && !cases.called.contains(&own.name));
     assert!(untried.is_none(), "no case calls {untried:?}");
 }
 
@@ -102,7 +125,8 @@ impl Cases {
     fn call(&mut self, name: &str, arguments: &[Range]) -> Range {
         let function = Function::named(name).expect(name);
         let result = function.evaluate(arguments);
-        let numbers = String::from_iter(arguments.iter().map(|value| format!(" {}", self.define(value))));
+        let numbers =
+            String::from_iter(arguments.iter().map(|value| format!(" {}", self.define(value))));
         let number = self.define(&result);
         println!("call {} {number} {}{numbers}", function.name, arguments.len());
         self.called.push(function.name);
@@ -124,7 +148,9 @@ fn token(cell: &Cell) -> String {
     match cell {
         Cell::Blank => " -".into(),
         Cell::Number(number) => format!(" n{:016x}", number.to_bits()),
-        Cell::Text(text) => text.encode_utf16().fold(" t".into(), |token, unit| token + &format!("{unit:04x}")),
+        Cell::Text(text) => {
+            text.encode_utf16().fold(" t".into(), |token, unit| token + &format!("{unit:04x}"))
+        }
         Cell::Logical(is_true) => format!(" l{}", u8::from(*is_true)),
         Cell::Error(CellError(number)) => format!(" e{number:x}"),
     }

@@ -51,7 +51,9 @@ impl<'a> Argument<'a> {
             _ => format!("row {row}, column {column} of {}", self.name),
         };
         let found = match &self.cells[index] {
-            &Cell::Error(error) => return Failure { error, reason: format!("{place} is an error value") },
+            &Cell::Error(error) => {
+                return Failure { error, reason: format!("{place} is an error value") };
+            }
             Cell::Number(number) => number.to_string(),
             Cell::Logical(_) => "a logical value".to_owned(),
             cell @ Cell::Text(text) if !cell.is_blank() => format!("the text \"{text:.40}\""),
@@ -99,13 +101,16 @@ impl<'a> Argument<'a> {
     pub(crate) fn two_columns(self) -> Result<[Vec<f64>; 2]> {
         let has_headings = matches!(self.cells, [Cell::Text(_), Cell::Text(_), _, ..]);
         let rows = usize::from(has_headings)..self.trimmed().rows();
-        let column = |column| rows.clone().map(|row| self.number_at(2 * row + column)).collect::<Result<_>>();
+        let column = |column| {
+            rows.clone().map(|row| self.number_at(2 * row + column)).collect::<Result<_>>()
+        };
         Ok([column(0)?, column(1)?])
     }
 
     /// A block of ages by years as a grid of the C ABI: column by column, NaN where missing.
     pub(crate) fn observations(self) -> Result<Vec<f64>> {
-        let columns = (0..self.columns).flat_map(|column| (column..self.cells.len()).step_by(self.columns));
+        let columns =
+            (0..self.columns).flat_map(|column| (column..self.cells.len()).step_by(self.columns));
         let read = |index| match &self.cells[index] {
             Cell::Number(number) => Ok(*number),
             Cell::Blank | Cell::Error(CellError::NOT_AVAILABLE) => Ok(f64::NAN),
@@ -122,9 +127,11 @@ impl<'a> Argument<'a> {
         if self.columns > 1 && self.rows() > 1 {
             refuse!("{} must be the one column, or row, that MKH.FIT returns", self.name);
         }
-        let is_end = |cell: &Cell| cell.is_blank() || *cell == Cell::Error(CellError::NOT_AVAILABLE);
+        let is_end =
+            |cell: &Cell| cell.is_blank() || *cell == Cell::Error(CellError::NOT_AVAILABLE);
         let len = self.cells.iter().position(is_end).unwrap_or(self.cells.len());
-        let read = |index| self.number_at(index).map_err(|_| self.fault(index, "part of a fitted model"));
+        let read =
+            |index| self.number_at(index).map_err(|_| self.fault(index, "part of a fitted model"));
         (0..len.max(1)).map(read).collect()
     }
 

@@ -65,7 +65,8 @@ impl Book {
 fn headings(argument: Argument<'_>) -> Result<Vec<Column>> {
     let (keys, mut columns, mut seen) = (keys(&["policy"]), Vec::new(), Vec::new());
     for index in 0..argument.columns {
-        let unknown = || argument.fault(index, "a heading: id, age, population or a setting of a policy");
+        let unknown =
+            || argument.fault(index, "a heading: id, age, population or a setting of a policy");
         let heading = hyphenated(argument.text_at(index).map_err(|_| unknown())?);
         let (name, column) = match (heading.as_str(), resolve(&heading, &keys).as_deref()) {
             ("id", _) => (&heading, Column::Ignored),

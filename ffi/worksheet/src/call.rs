@@ -86,9 +86,15 @@ impl<'a> Call<'a> {
                     let len = self.output_len(function, name);
                     outputs.push(name, Buffer::new(element, len)?)
                 }
-                (_, Kind::Integer | Kind::Double, Some(Input::Number(number))) => Argument::number(number),
-                (_, Kind::Input(Element::Double), Some(Input::Doubles(values))) => array(values.as_ptr(), values.len()),
-                (_, Kind::Input(Element::Integer), Some(Input::Integers(values))) => array(values.as_ptr(), values.len()),
+                (_, Kind::Integer | Kind::Double, Some(Input::Number(number))) => {
+                    Argument::number(number)
+                }
+                (_, Kind::Input(Element::Double), Some(Input::Doubles(values))) => {
+                    array(values.as_ptr(), values.len())
+                }
+                (_, Kind::Input(Element::Integer), Some(Input::Integers(values))) => {
+                    array(values.as_ptr(), values.len())
+                }
                 (.., None) => Argument::number(0.0),
                 _ => refuse!("{name} does not have the type that {} takes", function.name),
             });

@@ -21,7 +21,8 @@ const fn function(
     Function { name, help, parameters, is_volatile: false, body }
 }
 
-const MODEL: Parameter = needed("model", "The cells that MKH.FIT returned, or a copy of their values.");
+const MODEL: Parameter =
+    needed("model", "The cells that MKH.FIT returned, or a copy of their values.");
 const SOURCE: Parameter = needed(
     "source",
     "A fitted model; or a life table, as two columns of ages and one-year death probabilities; or \
@@ -73,7 +74,10 @@ pub const FUNCTIONS: &[Function] = &[
                 "Deaths, with a row for each age and a column for each year, without headings; or \
                  central death rates. A blank cell is missing.",
             ),
-            optional("exposures", "Central exposures in the same layout. Leave out for death rates."),
+            optional(
+                "exposures",
+                "Central exposures in the same layout. Leave out for death rates.",
+            ),
             needed("first_age", "The age of the first row."),
             needed("first_year", "The calendar year of the first column."),
             optional(
@@ -167,13 +171,19 @@ pub const FUNCTIONS: &[Function] = &[
         "The price of a longevity derivative for a notional of 1, with its other figures, by name.",
         &[
             MODEL,
-            needed("instrument", "spread, annuity-option, q-forward, survivor-forward, swap or bond."),
+            needed(
+                "instrument",
+                "spread, annuity-option, q-forward, survivor-forward, swap or bond.",
+            ),
             needed(
                 "age",
                 "The whole age today; for a spread, at expiry; for a q-forward, the age whose death \
                  probability is paid.",
             ),
-            optional("maturity", "Whole years to maturity or expiry. Without it, a swap or a bond runs for life."),
+            optional(
+                "maturity",
+                "Whole years to maturity or expiry. Without it, a swap or a bond runs for life.",
+            ),
             optional(
                 "rate",
                 "The annual effective rate of interest, or two columns of terms and spot rates. An \

@@ -41,7 +41,11 @@ impl Cell {
 impl From<f64> for Cell {
     /// A worksheet has no NaN or infinity; they become `#N/A`.
     fn from(number: f64) -> Self {
-        if number.is_finite() { Self::Number(number) } else { Self::Error(CellError::NOT_AVAILABLE) }
+        if number.is_finite() {
+            Self::Number(number)
+        } else {
+            Self::Error(CellError::NOT_AVAILABLE)
+        }
     }
 }
 
@@ -67,7 +71,8 @@ pub struct Range {
 impl Range {
     /// Lays `cells` out row by row. Blanks complete the last row.
     pub fn new(columns: usize, cells: impl IntoIterator<Item = impl Into<Cell>>) -> Self {
-        let (columns, mut cells) = (columns.max(1), Vec::from_iter(cells.into_iter().map(Into::into)));
+        let (columns, mut cells) =
+            (columns.max(1), Vec::from_iter(cells.into_iter().map(Into::into)));
         cells.resize(cells.len().max(1).next_multiple_of(columns), Cell::Blank);
         Self { columns, cells }
     }

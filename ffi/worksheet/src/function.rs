@@ -42,7 +42,9 @@ impl Function {
     /// The function of this name, in any case, with or without `MKH.`.
     pub fn named(name: &str) -> Option<&'static Self> {
         let name = name.trim().to_ascii_uppercase();
-        FUNCTIONS.iter().find(|own| own.name == name || own.name.strip_prefix("MKH.") == Some(&name))
+        FUNCTIONS
+            .iter()
+            .find(|own| own.name == name || own.name.strip_prefix("MKH.") == Some(&name))
     }
 
     /// The result, or else an error value whose reason `MKH.WHY` and `MKH.FAILURES` give.
@@ -66,7 +68,8 @@ impl Function {
                 refuse!("{name} is blank or left out");
             }
         }
-        catch_unwind(|| (self.body)(arguments))
-            .unwrap_or_else(|_| Err(Failure::new("a fault in makeham itself; please report this call")))
+        catch_unwind(|| (self.body)(arguments)).unwrap_or_else(|_| {
+            Err(Failure::new("a fault in makeham itself; please report this call"))
+        })
     }
 }

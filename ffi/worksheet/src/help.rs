@@ -34,12 +34,15 @@ fn signature(function: &Function) -> impl Iterator<Item = Row> {
 fn settings_of(function: &Function) -> Vec<Row> {
     match function.name {
         "MKH.FIT" => {
-            let own = fit::OWN_SETTINGS.map(|(name, help)| ["setting", name, help].map(String::from));
+            let own =
+                fit::OWN_SETTINGS.map(|(name, help)| ["setting", name, help].map(String::from));
             let families = models().into_iter().map(|model| {
                 let help = format!("MKH.HELP(\"{}\") lists its settings.", model.name);
                 ["model".into(), model.name, help]
             });
-            let laws = laws().into_iter().map(|(name, _)| ["model".into(), name, "A law, for one year.".into()]);
+            let laws = laws()
+                .into_iter()
+                .map(|(name, _)| ["model".into(), name, "A law, for one year.".into()]);
             own.into_iter().chain(families).chain(laws).collect()
         }
         "MKH.TABLE" => settings(model::TABLE_AREAS),
@@ -99,5 +102,6 @@ pub(crate) fn failures(_: Arguments<'_>) -> Result<Range> {
 
 pub(crate) fn selftest(_: Arguments<'_>) -> Result<Range> {
     let cases = Call::default().run("mkh_selftest")?.number("cases");
-    Ok(format!("makeham {}: all {cases} cases give the reference bits", env!("CARGO_PKG_VERSION")).into())
+    Ok(format!("makeham {}: all {cases} cases give the reference bits", env!("CARGO_PKG_VERSION"))
+        .into())
 }

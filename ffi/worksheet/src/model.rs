@@ -65,7 +65,8 @@ fn cells(field: &Field, entry: Entry<'_>) -> Range {
 
 pub(crate) fn warnings(arguments: Arguments<'_>) -> Result<Range> {
     let model = arguments.get("model").model()?;
-    let read = |len| Call::default().array("model", &model).output("text", len).run("mkh_model_warnings");
+    let read =
+        |len| Call::default().array("model", &model).output("text", len).run("mkh_model_warnings");
     let text = read(read(0)?.number("text_needed") as usize)?.text("text");
     Ok(Vec::from_iter(text.lines()).join(" ").into())
 }

@@ -25,7 +25,9 @@ pub(crate) fn capital(arguments: Arguments<'_>) -> Result<Range> {
     let call = interest.add_to(book.add_to(call)).settings(&pairs);
     let outputs = call.output("results", MKH_CAPITAL_RESULTS as usize).run("mkh_capital")?;
     let figure = |position| match (position, outputs.array("results")[position as usize]) {
-        (MKH_CAPITAL_RESULT_RISK_MARGIN, margin) => pairs.get(MKH_CAPITAL_COST_OF_CAPITAL).map(|_| margin.into()),
+        (MKH_CAPITAL_RESULT_RISK_MARGIN, margin) => {
+            pairs.get(MKH_CAPITAL_COST_OF_CAPITAL).map(|_| margin.into())
+        }
         (MKH_CAPITAL_RESULT_METHOD, method) => method_name(method as i32).map(Cell::from),
         (_, number) => Some(number.into()),
     };
@@ -45,7 +47,9 @@ pub(crate) fn price(arguments: Arguments<'_>) -> Result<Range> {
     };
     let (maturity, rate) = (arguments.get("maturity"), arguments.get("rate"));
     if rate.is_blank() != (instrument == MKH_INSTRUMENT_ANNUITY_OPTION) {
-        refuse!("an annuity option takes the setting vasicek and no rate; other instruments need a rate");
+        refuse!(
+            "an annuity option takes the setting vasicek and no rate; other instruments need a rate"
+        );
     }
     let interest = Interest::read(rate)?;
     let pairs = Settings::read(arguments.get("settings"))?.pairs(PRICE_AREAS, "price")?;
@@ -58,14 +62,20 @@ pub(crate) fn price(arguments: Arguments<'_>) -> Result<Range> {
         .output("results", MKH_PRICE_RESULTS_LEN as usize);
     let outputs = interest.add_to(call).run("mkh_price")?;
     let figure = |position| {
-        Some(outputs.array("results")[position as usize]).filter(|number| !number.is_nan()).map(Cell::from)
+        Some(outputs.array("results")[position as usize])
+            .filter(|number| !number.is_nan())
+            .map(Cell::from)
     };
     report("MKH_PRICE_AT_", figure, arguments.get("result"))
 }
 
 /// A row for each figure that there is, named by its constant after `prefix`; or else the figures
 /// that `wanted` names, in its shape.
-fn report(prefix: &str, figure: impl Fn(i32) -> Option<Cell>, wanted: Argument<'_>) -> Result<Range> {
+fn report(
+    prefix: &str,
+    figure: impl Fn(i32) -> Option<Cell>,
+    wanted: Argument<'_>,
+) -> Result<Range> {
     let named = |(name, position): (String, i32)| Some((name.replace('-', "_"), figure(position)?));
     let figures = Vec::from_iter(constants(prefix).into_iter().filter_map(named));
     if wanted.is_blank() {

@@ -47,7 +47,9 @@ impl Settings {
         let taken = Vec::from_iter(self.0.extract_if(.., |(own, _)| own == name));
         match &taken[..] {
             [] => Ok(None),
-            [(_, values)] => values.iter().map(|value| number(name, value)).collect::<Result<_>>().map(Some),
+            [(_, values)] => {
+                values.iter().map(|value| number(name, value)).collect::<Result<_>>().map(Some)
+            }
             _ => refuse!("the setting {name} is given twice"),
         }
     }
@@ -56,7 +58,9 @@ impl Settings {
     pub(crate) fn take_count(&mut self, name: &str, most: usize) -> Result<Option<usize>> {
         match self.take(name)?.as_deref() {
             None => Ok(None),
-            Some(&[count]) if whole(count).is_some() && (1.0..=most as f64).contains(&count) => Ok(Some(count as usize)),
+            Some(&[count]) if whole(count).is_some() && (1.0..=most as f64).contains(&count) => {
+                Ok(Some(count as usize))
+            }
             _ => refuse!("the setting {name} must be a whole number from 1 to {most}"),
         }
     }
@@ -66,7 +70,9 @@ impl Settings {
         let (keys, mut pairs) = (keys(areas), Pairs::default());
         for (name, values) in &self.0 {
             let Some(targets) = resolve(name, &keys) else {
-                refuse!("there is no setting \"{name:.40}\" here; MKH.HELP(\"{topic}\") lists them");
+                refuse!(
+                    "there is no setting \"{name:.40}\" here; MKH.HELP(\"{topic}\") lists them"
+                );
             };
             let fixed = FLAGS.iter().find(|flag| flag.name == name).and_then(|flag| flag.value);
             match (&targets[..], &values[..], fixed) {
@@ -85,7 +91,11 @@ impl Settings {
                         pairs.push(name, key, encode(name, key, value)?)?;
                     }
                 }
-                _ => refuse!("the setting {name} has {} values; it takes {}", values.len(), targets.len()),
+                _ => refuse!(
+                    "the setting {name} has {} values; it takes {}",
+                    values.len(),
+                    targets.len()
+                ),
             }
         }
         Ok(pairs)
@@ -114,7 +124,10 @@ pub(crate) fn encode(name: &str, key: &Key, value: &Cell) -> Result<f64> {
     };
     match choose(&key.choices, &word) {
         Some(code) => Ok(code.into()),
-        None => refuse!("the setting {name} is \"{word:.40}\"; it must be one of {}", listed(&key.choices)),
+        None => refuse!(
+            "the setting {name} is \"{word:.40}\"; it must be one of {}",
+            listed(&key.choices)
+        ),
     }
 }
 
@@ -138,12 +151,15 @@ fn is_on(name: &str, value: &Cell) -> Result<bool> {
 
 /// Words and numbers between commas. `3%` is a number, and the span `55-89` is two.
 pub(crate) fn parse_values(text: &str) -> Vec<Cell> {
-    let parse = |text: &str| text.trim().replace('%', "e-2").parse().ok().filter(|number: &f64| number.is_finite());
-    let item = |text: &str| match (parse(text), text.split_once('-').map(|(a, b)| (parse(a), parse(b)))) {
-        (Some(number), _) => vec![number.into()],
-        (_, Some((Some(first), Some(last)))) => vec![first.into(), last.into()],
-        _ => vec![text.trim().into()],
+    let parse = |text: &str| {
+        text.trim().replace('%', "e-2").parse().ok().filter(|number: &f64| number.is_finite())
     };
+    let item =
+        |text: &str| match (parse(text), text.split_once('-').map(|(a, b)| (parse(a), parse(b)))) {
+            (Some(number), _) => vec![number.into()],
+            (_, Some((Some(first), Some(last)))) => vec![first.into(), last.into()],
+            _ => vec![text.trim().into()],
+        };
     text.split(',').flat_map(item).collect()
 }
 
@@ -156,7 +172,7 @@ pub(crate) struct Pairs {
 
 impl Pairs {
     pub(crate) fn push(&mut self, name: &str, key: &Key, value: f64) -> Result<()> {
-        if !key.is_repeated() && self.get(key.code).is_some() {
+        if !key.may_recur() && self.get(key.code).is_some() {
             refuse!("the setting {} is given twice", key.name);
         }
         self.values.extend([key.code.into(), value]);
@@ -176,10 +192,13 @@ impl Pairs {
     pub(crate) fn explain(&self, message: &str) -> String {
         let message = in_plain_names(message);
         let Some((subject, rest)) = message.split_once(" at index ") else { return message };
-        let (digits, rest) = rest.split_at(rest.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(rest.len()));
+        let (digits, rest) =
+            rest.split_at(rest.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(rest.len()));
         let index: usize = digits.parse().unwrap_or_default();
         match (subject, self.names.get(index / 2)) {
-            ("the key of the setting", Some(name)) => format!("the setting {name} does not apply here"),
+            ("the key of the setting", Some(name)) => {
+                format!("the setting {name} does not apply here")
+            }
             ("the setting", Some(name)) => format!("the setting {name}{rest}"),
             _ => format!("{subject} in entry {}{rest}", index + 1),
         }

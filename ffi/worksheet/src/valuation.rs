@@ -17,18 +17,23 @@ pub(crate) fn survival(arguments: Arguments<'_>) -> Result<Range> {
     let (source, terms) = (Source::read(arguments)?, arguments.get("terms").trimmed());
     let pairs = Settings::read(arguments.get("settings"))?.pairs(SURVIVAL_AREAS, "survival")?;
     let times = terms.numbers()?;
-    let call = source.call(&pairs).number("age", arguments.get("age").number()?).array("times", &times);
+    let call =
+        source.call(&pairs).number("age", arguments.get("age").number()?).array("times", &times);
     let outputs = call.output("survival", times.len()).run("mkh_value_survival")?;
     Ok(Range::new(terms.columns, outputs.array("survival").iter().copied()))
 }
 
 pub(crate) fn life_expectancy(arguments: Arguments<'_>) -> Result<Range> {
     let source = Source::read(arguments)?;
-    let pairs = Settings::read(arguments.get("settings"))?.pairs(SURVIVAL_AREAS, "life_expectancy")?;
+    let pairs =
+        Settings::read(arguments.get("settings"))?.pairs(SURVIVAL_AREAS, "life_expectancy")?;
     for_each_age(arguments.get("age"), |age| {
         if source.kind == MKH_SOURCE_MODEL {
             let call = Call::default().array("model", &source.mortality).settings(&pairs);
-            return Ok(call.number("age", age).run("mkh_model_life_expectancy")?.number("life_expectancy"));
+            return Ok(call
+                .number("age", age)
+                .run("mkh_model_life_expectancy")?
+                .number("life_expectancy"));
         }
         // The curtate expectation is an annuity in arrears without interest.
         let call = source.call(&pairs).number("age", age).array("rates", &[0.0]);
@@ -77,7 +82,9 @@ impl Request {
         if !other.is_blank() {
             let other = Source::of(other)?;
             if (other.kind, other.first_age) != (source.kind, source.first_age) {
-                refuse!("source and other_source must be two models, two of one law, or two tables from one age");
+                refuse!(
+                    "source and other_source must be two models, two of one law, or two tables from one age"
+                );
             }
             other_mortality = other.mortality;
         }
@@ -87,7 +94,9 @@ impl Request {
     }
 
     fn call(&self) -> Call<'_> {
-        self.interest.add_to(self.source.call(&self.pairs)).array("other_mortality", &self.other_mortality)
+        self.interest
+            .add_to(self.source.call(&self.pairs))
+            .array("other_mortality", &self.other_mortality)
     }
 
     fn value_at(&self, age: f64) -> Result<f64> {
@@ -97,7 +106,9 @@ impl Request {
     fn value_book(&self, policies: Argument<'_>) -> Result<Outputs> {
         let book = Book::read(policies, &self.pairs)?;
         if !book.populations.is_empty() {
-            refuse!("only MKH.CAPITAL takes a column population; value each with the setting of that name");
+            refuse!(
+                "only MKH.CAPITAL takes a column population; value each with the setting of that name"
+            );
         }
         book.add_to(self.call()).output("values", book.len()).run("mkh_value_book")
     }
@@ -118,7 +129,10 @@ impl Source {
     fn of(argument: Argument<'_>) -> Result<Self> {
         match argument.cells {
             [Cell::Text(text)] => Self::law(text).ok_or_else(|| {
-                let expected = format!("a model, a table, or a law ({}) such as makeham:0.00022,2.7e-6,1.124", listed(&laws()));
+                let expected = format!(
+                    "a model, a table, or a law ({}) such as makeham:0.00022,2.7e-6,1.124",
+                    listed(&laws())
+                );
                 argument.fault(0, &expected)
             }),
             _ if argument.columns == 2 => Self::table(argument),
@@ -132,7 +146,9 @@ impl Source {
         let kind = choose(&laws(), name)?;
         let mortality = match parse_values(parameters)[..] {
             [Cell::Number(a), Cell::Number(b), Cell::Number(c)] => vec![a, b, c],
-            [Cell::Number(b), Cell::Number(c)] if kind != makeham_ffi::MKH_SOURCE_MAKEHAM => vec![0.0, b, c],
+            [Cell::Number(b), Cell::Number(c)] if kind != makeham_ffi::MKH_SOURCE_MAKEHAM => {
+                vec![0.0, b, c]
+            }
             _ => return None,
         };
         Some(Self { kind, mortality, first_age: 0 })

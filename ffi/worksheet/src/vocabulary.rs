@@ -30,6 +30,12 @@ impl Key {
         introduction.contains("repeated") || introduction.contains("once for each")
     }
 
+    /// Whether it may be given again. A deaths curve's scenario is a sequence of such keys.
+    pub(crate) fn may_recur(&self) -> bool {
+        self.is_repeated()
+            || (MKH_DEATHS_CURVE_STATISTIC..=MKH_DEATHS_CURVE_PURE).contains(&self.code)
+    }
+
     /// Whether it takes yes or no.
     pub(crate) fn is_switch(&self) -> bool {
         let (_, meaning) = self.help.split_once(": ").unwrap_or_default();
@@ -80,7 +86,11 @@ pub(crate) const FLAGS: &[Flag] = &[
     flag("bootstrap", &[MKH_FORWARD_REPLICATES]),
     flag(
         "catastrophe",
-        &[MKH_FORWARD_CATASTROPHE_RATE, MKH_FORWARD_CATASTROPHE_SIZE, MKH_FORWARD_CATASTROPHE_DECAY],
+        &[
+            MKH_FORWARD_CATASTROPHE_RATE,
+            MKH_FORWARD_CATASTROPHE_SIZE,
+            MKH_FORWARD_CATASTROPHE_DECAY,
+        ],
     ),
     switch("no-jumps", &[MKH_CALENDAR_JUMPS], 0.0),
     switch("cohort-benchmark", &[MKH_CALENDAR_VARIANT], MKH_CALENDAR_VARIANT_COHORT as f64),
@@ -130,7 +140,8 @@ pub(crate) fn keys(areas: &[&str]) -> Vec<&'static Key> {
 
 /// The constants that start with `prefix`, named without it.
 pub(crate) fn constants(prefix: &str) -> Vec<Choice> {
-    let named = |&(name, code, _): &(&str, i32, _)| Some((hyphenated(name.strip_prefix(prefix)?), code));
+    let named =
+        |&(name, code, _): &(&str, i32, _)| Some((hyphenated(name.strip_prefix(prefix)?), code));
     DESCRIPTIONS.iter().filter_map(named).collect()
 }
 
@@ -139,7 +150,8 @@ pub(crate) fn constants(prefix: &str) -> Vec<Choice> {
 pub(crate) fn choose(choices: &[Choice], word: &str) -> Option<i32> {
     let word = hyphenated(word);
     let (start, end) = (format!("{word}-"), format!("-{word}"));
-    let mut partial = choices.iter().filter(|(own, _)| own.starts_with(&start) || own.ends_with(&end));
+    let mut partial =
+        choices.iter().filter(|(own, _)| own.starts_with(&start) || own.ends_with(&end));
     let only = partial.next().filter(|_| partial.next().is_none());
     choices.iter().find(|(own, _)| *own == word).or(only).map(|&(_, code)| code)
 }
@@ -188,12 +200,16 @@ static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
 fn key(constant: &'static str, code: i32, help: &'static str) -> Key {
     let whole = hyphenated(&constant["MKH_".len()..]);
     let areas = ["policy", "discount", "table", "capital", "price", "backtest"];
-    let prefixed = areas.into_iter().chain(families()).find_map(|area| {
-        Some((area, whole.strip_prefix(&hyphenated(area))?.strip_prefix('-')?))
-    });
+    let prefixed = areas
+        .into_iter()
+        .chain(families())
+        .find_map(|area| Some((area, whole.strip_prefix(&hyphenated(area))?.strip_prefix('-')?)));
     // Keys below 100 serve any model; the others without a prefix are those of `mkh_value`.
     let (area, name) = prefixed.unwrap_or((if code < 100 { "basis" } else { "value" }, &whole));
-    let introduction = format!("Value of `{constant}`");
+    let introduction = match code {
+        MKH_DEATHS_CURVE_STATISTIC | MKH_DEATHS_CURVE_PURE => "A statistic:".to_owned(),
+        _ => format!("Value of `{constant}`"),
+    };
     let values = DESCRIPTIONS.iter().filter(|(_, _, help)| help.starts_with(&introduction));
     let choices = values.map(|&(value, code, _)| (choice_name(value, constant), code)).collect();
     Key { constant, code, area, name: name.to_owned(), help, choices }

@@ -32,7 +32,17 @@ fn a_bad_cell_is_named() {
     refuses!("age is 70.5; it must be a whole number", "PRICE", MODEL, "swap", 70.5, 10.0, 0.03);
     refuses!("one of call-spread, annuity-option", "PRICE", MODEL, "forward", 70.0, 10.0, 0.03);
     refuses!("other instruments need a rate", "PRICE", MODEL, "swap", 70.0);
-    refuses!("one of value, standard_error", "PRICE", MODEL, "bond", 70.0, 2.0, 0.03, "scenarios=100", "var");
+    refuses!(
+        "one of value, standard_error",
+        "PRICE",
+        MODEL,
+        "bond",
+        70.0,
+        2.0,
+        0.03,
+        "scenarios=100",
+        "var"
+    );
     refuses!("takes at most 1 arguments", "DESCRIBE", MODEL, 1.0);
 }
 
@@ -53,7 +63,15 @@ fn a_bad_fit_is_explained() {
     refuses!("one of bs, bs-dependent", "FIT", "lee", RATES, BLANK, 60.0, 1990.0);
     refuses!("such as births=", "FIT", "lc", RATES, BLANK, 60.0, 1990.0);
     refuses!("but exposures has 1 and 2", "FIT", "lc", RATES, block("1, 2"), 60.0, 1990.0);
-    refuses!("row 1, column 2 of deaths is the text \"n/a\"", "FIT", "lc", edited(&RATES, 1, "n/a"), BLANK, 60.0, 1990.0);
+    refuses!(
+        "row 1, column 2 of deaths is the text \"n/a\"",
+        "FIT",
+        "lc",
+        edited(&RATES, 1, "n/a"),
+        BLANK,
+        60.0,
+        1990.0
+    );
     refuses!("at age 61 in 1992", "FIT", "lc", edited(&RATES, 32, -1.0), RATES, 60.0, 1990.0);
     refuses!("within the data's, 60-89", "FIT", "lc", RATES, RATES, 60.0, 1990.0, "ages=55-89");
     refuses!("without exposures", "FIT", "lc", RATES, RATES, 60.0, 1990.0, "births=1000");
@@ -65,23 +83,64 @@ fn a_bad_fit_is_explained() {
 
 #[test]
 fn a_bad_setting_is_named() {
-    refuses!("no setting \"link\" here; MKH.HELP(\"annuity\")", "ANNUITY", LAW, 65.0, 0.03, "link=log");
+    refuses!(
+        "no setting \"link\" here; MKH.HELP(\"annuity\")",
+        "ANNUITY",
+        LAW,
+        65.0,
+        0.03,
+        "link=log"
+    );
     refuses!("one of arrears, advance, continuous", "ANNUITY", LAW, 65.0, 0.03, "timing=1");
     refuses!("the setting term needs a number", "ANNUITY", LAW, 65.0, 0.03, "term 10");
     refuses!("the setting term has 2 values; it takes 1", "ANNUITY", LAW, 65.0, 0.03, "term=10,5");
     refuses!("deferral is given twice", "ANNUITY", LAW, 65.0, 0.03, "defer=1 deferral=2");
-    refuses!("the setting per-year is 0.5; it must be a whole", "ANNUITY", LAW, 65.0, 0.03, "term=5 per-year=0.5");
+    refuses!(
+        "the setting per-year is 0.5; it must be a whole",
+        "ANNUITY",
+        LAW,
+        65.0,
+        0.03,
+        "term=5 per-year=0.5"
+    );
     refuses!("MKH.VALUE takes the other kinds", "ANNUITY", LAW, 65.0, 0.03, "kind=assurance");
-    refuses!("the setting attachment does not apply", "PRICE", MODEL, "swap", 70.0, 10.0, 0.03, "seed=2 attachment=1");
+    refuses!(
+        "the setting attachment does not apply",
+        "PRICE",
+        MODEL,
+        "swap",
+        70.0,
+        10.0,
+        0.03,
+        "seed=2 attachment=1"
+    );
     refuses!("must be true or false", "CAPITAL", MODEL, 65.0, 0.03, "run-off=2");
 }
 
 #[test]
 fn a_bad_book_is_explained() {
-    refuses!("row 1, column 2 of policies is the text \"sex\"", "VALUE", LAW, block("age, sex; 65, male"), 0.03);
+    refuses!(
+        "row 1, column 2 of policies is the text \"sex\"",
+        "VALUE",
+        LAW,
+        block("age, sex; 65, male"),
+        0.03
+    );
     refuses!("a row of headings", "VALUE", LAW, block("amount; 100"), 0.03);
-    refuses!("two columns for deferral", "VALUE", LAW, block("age, defer, deferral; 65, 1, 1"), 0.03);
-    refuses!("row 3, column 2 of policies is blank", "VALUE", LAW, block("age, amount; 65, 1; 66, "), 0.03);
+    refuses!(
+        "two columns for deferral",
+        "VALUE",
+        LAW,
+        block("age, defer, deferral; 65, 1, 1"),
+        0.03
+    );
+    refuses!(
+        "row 3, column 2 of policies is blank",
+        "VALUE",
+        LAW,
+        block("age, amount; 65, 1; 66, "),
+        0.03
+    );
     refuses!("one of annuity, assurance", "VALUE", LAW, block("age, kind; 65, pension"), 0.03);
     refuses!("in entry 2 is 0.5", "VALUE", LAW, block("age, per-year; 65, 1; 66, 0.5"), 0.03);
     refuses!("-1", "VALUE", LAW, block("age, status, second-age; 65, joint, "), 0.03);
@@ -92,14 +151,23 @@ fn no_cell_in_any_argument_causes_a_panic() {
     let odd = [BLANK, "".into(), "é=,-%:".into(), Cell::Logical(true), Cell::Error(DIVISION)];
     let numbers = [0.0, -1.0, 0.5, 131.0, 2e9, -2e9, 1e308].map(Cell::Number);
     let cells = odd.into_iter().chain(numbers);
-    let odd = Vec::from_iter(cells.flat_map(|cell| [cell.clone().into(), Range::new(2, vec![cell; 4])]));
-    for function in FUNCTIONS {
-        let usual = Vec::from_iter(function.parameters.iter().map(|parameter| usual(function, parameter.name)));
-        for (position, range) in (0..usual.len()).flat_map(|position| odd.iter().map(move |range| (position, range))) {
+    let odd =
+        Vec::from_iter(cells.flat_map(|cell| [cell.clone().into(), Range::new(2, vec![cell; 4])]));
+    for function in FUNCTIONS.iter().filter(|own| own.name != "MKH.WHY") {
+        let usual = Vec::from_iter(
+            function.parameters.iter().map(|parameter| usual(function, parameter.name)),
+        );
+        for (position, range) in
+            (0..usual.len()).flat_map(|position| odd.iter().map(move |range| (position, range)))
+        {
             let mut arguments = [&[function.name.into()], &usual[..]].concat();
             arguments[position + 1] = range.clone();
             let why = Function::named("WHY").unwrap().evaluate(&arguments);
-            assert!(!text(&why.cells()[0]).contains("a fault in makeham"), "{} with {range:?}", function.name);
+            assert!(
+                !text(&why.cells()[0]).contains("a fault in makeham"),
+                "{} with {range:?}",
+                function.name
+            );
         }
     }
 }

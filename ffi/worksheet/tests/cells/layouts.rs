@@ -11,8 +11,11 @@ const NOT_AVAILABLE: Cell = Cell::Error(CellError::NOT_AVAILABLE);
 fn a_law_and_its_table_give_the_published_annuities() {
     // Standard Ultimate Life Table: annuities-due at 5%, to four decimals.
     let (ages, printed) = (block("20, 65, 100"), [19.9664, 13.5498, 2.7156]);
-    let rows = (20..130).map(f64::from).flat_map(|age| [age, 1.0 - number(&formula!("SURVIVAL", LAW, age, 1.0))]);
-    let cells = ["age".into(), "q".into()].into_iter().chain(rows.chain([130.0, 1.0]).map(Cell::from));
+    let rows = (20..130)
+        .map(f64::from)
+        .flat_map(|age| [age, 1.0 - number(&formula!("SURVIVAL", LAW, age, 1.0))]);
+    let cells =
+        ["age".into(), "q".into()].into_iter().chain(rows.chain([130.0, 1.0]).map(Cell::from));
     for source in [LAW.into(), Range::new(2, cells.chain(vec![Cell::Blank; 10]))] {
         let annuities = formula!("ANNUITY", source, ages, 0.05, "timing=advance");
         assert_eq!(annuities.columns(), 3);
@@ -58,7 +61,10 @@ fn a_blank_in_a_book_takes_the_setting_or_the_default() {
     let values = numbers(&formula!("VALUES", MODEL, book, 0.03));
     assert_eq!(values.len(), alone.len());
     for (value, (age, settings)) in values.iter().zip(alone) {
-        assert!((value / number(&formula!("VALUE", MODEL, age, 0.03, settings)) - 1.0).abs() < 1e-13, "{settings}");
+        assert!(
+            (value / number(&formula!("VALUE", MODEL, age, 0.03, settings)) - 1.0).abs() < 1e-13,
+            "{settings}"
+        );
     }
     let total = number(&formula!("VALUE", MODEL, book, 0.03));
     assert!((total / values.iter().sum::<f64>() - 1.0).abs() < 1e-15);
@@ -74,7 +80,8 @@ fn a_second_life_may_follow_another_source() {
         let settings = format!("status={status} second-age=62 second-mortality=1");
         number(&formula!("ANNUITY", LAW, 65.0, 0.03, settings, other))
     };
-    let singles = number(&formula!("ANNUITY", LAW, 65.0, 0.03)) + number(&formula!("ANNUITY", other, 62.0, 0.03));
+    let singles = number(&formula!("ANNUITY", LAW, 65.0, 0.03))
+        + number(&formula!("ANNUITY", other, 62.0, 0.03));
     assert!((value("joint") + value("last-survivor") - singles).abs() < 1e-12);
 }
 
@@ -89,14 +96,16 @@ fn a_model_survives_padding_transposing_and_fifteen_digits() {
     let padded = formula!("FIT", "cbd", RATES, Cell::Blank, 60.0, 1990.0, "births=1e6 rows=5000");
     assert_eq!(padded.rows(), 5000);
     assert_eq!(value(padded), expected);
-    let rounded = numbers(&MODEL).into_iter().map(|entry| format!("{entry:.14e}").parse::<f64>().unwrap());
+    let rounded =
+        numbers(&MODEL).into_iter().map(|entry| format!("{entry:.14e}").parse::<f64>().unwrap());
     assert!((value(Range::new(1, rounded)) / expected - 1.0).abs() < 1e-12);
 }
 
 #[test]
 fn every_mark_of_a_missing_cell_means_the_same() {
     let exposures = Range::new(30, vec![1.0; 900]);
-    let fit = |cell: Cell| formula!("FIT", "cbd", edited(&RATES, 100, cell), exposures, 60.0, 1990.0);
+    let fit =
+        |cell: Cell| formula!("FIT", "cbd", edited(&RATES, 100, cell), exposures, 60.0, 1990.0);
     let expected = numbers(&fit(Cell::Blank));
     assert_ne!(numbers(&fit(0.0.into())), expected);
     for mark in ["".into(), ".".into(), "NA".into(), NOT_AVAILABLE] {
@@ -125,7 +134,15 @@ fn a_model_describes_itself() {
         }
     }
     assert_eq!(formula!("FIELD", MODEL, "link"), "logit".into());
-    let pandemic = formula!("FIT", "lc", rates("male", 60..=89, 1990..=2021), Cell::Blank, 60.0, 1990.0, "births=1e6");
+    let pandemic = formula!(
+        "FIT",
+        "lc",
+        rates("male", 60..=89, 1990..=2021),
+        Cell::Blank,
+        60.0,
+        1990.0,
+        "births=1e6"
+    );
     assert!(crate::text(&formula!("WARNINGS", pandemic).cells()[0]).contains("2021"));
 }
 
@@ -134,8 +151,17 @@ fn populations_stand_side_by_side() {
     let sexes = ["male", "female"].map(|sex| rates(sex, 50..=89, 1990..=2019));
     let rows = sexes[0].cells().chunks(30).zip(sexes[1].cells().chunks(30));
     let both = Range::new(60, rows.flat_map(|(men, women)| [men, women].concat()));
-    let model = formula!("FIT", "trend", both, Cell::Blank, 50.0, 1990.0, "births=1e6 populations=2 sizes=1,1");
-    let [men, women] = ["population=0", "population=1"].map(|which| number(&formula!("ANNUITY", model, 65.0, 0.03, which)));
+    let model = formula!(
+        "FIT",
+        "trend",
+        both,
+        Cell::Blank,
+        50.0,
+        1990.0,
+        "births=1e6 populations=2 sizes=1,1"
+    );
+    let [men, women] = ["population=0", "population=1"]
+        .map(|which| number(&formula!("ANNUITY", model, 65.0, 0.03, which)));
     assert!(women > men + 0.5, "{women} and {men}");
     let book = block("age, population; 65, 0; 65, 1");
     let value = number(&formula!("CAPITAL", model, book, 0.03, "scenarios=1000", "value"));
@@ -143,10 +169,26 @@ fn populations_stand_side_by_side() {
 }
 
 #[test]
+fn a_deaths_curves_scenario_is_a_sequence_of_settings() {
+    let rates = rates("female", 60..=109, 1990..=2019);
+    let expectancy = |changes: &str| {
+        let settings = format!("births=1e6 horizon=10 {changes}");
+        let model = formula!("FIT", "deaths-curve", rates, Cell::Blank, 60.0, 1990.0, settings);
+        number(&formula!("LIFE_EXPECTANCY", model, 65.0))
+    };
+    let still = "statistic=upper-bound times=0 statistic=inequality times=0 statistic=height times=0 statistic=start times=0";
+    assert_eq!(expectancy("pure=mode"), expectancy(still));
+    assert_ne!(expectancy("pure=mode"), expectancy(""));
+}
+
+#[test]
 fn figures_are_picked_by_name() {
     let all = formula!("CAPITAL", MODEL, 65.0, 0.03, "scenarios=1000");
-    let figure = |name: &str| all.cells().chunks(2).find(|row| row[0] == name.into()).map(|row| row[1].clone());
+    let figure = |name: &str| {
+        all.cells().chunks(2).find(|row| row[0] == name.into()).map(|row| row[1].clone())
+    };
     assert_eq!((figure("method"), figure("risk_margin")), (Some("simulation".into()), None));
-    let picked = formula!("CAPITAL", MODEL, 65.0, 0.03, "scenarios=1000", block("ES, standard formula"));
+    let picked =
+        formula!("CAPITAL", MODEL, 65.0, 0.03, "scenarios=1000", block("ES, standard formula"));
     assert_eq!(picked, Range::new(2, ["es", "standard_formula"].map(|name| figure(name).unwrap())));
 }

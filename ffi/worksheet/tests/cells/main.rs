@@ -14,7 +14,8 @@ use sample::{formula, rates};
 const LAW: &str = "makeham:0.00022,2.7e-6,1.124";
 
 static RATES: LazyLock<Range> = LazyLock::new(|| rates("male", 60..=89, 1990..=2019));
-static MODEL: LazyLock<Range> = LazyLock::new(|| formula!("FIT", "cbd", RATES, Cell::Blank, 60.0, 1990.0, "births=1e6"));
+static MODEL: LazyLock<Range> =
+    LazyLock::new(|| formula!("FIT", "cbd", RATES, Cell::Blank, 60.0, 1990.0, "births=1e6"));
 
 /// A block from text: rows end in `;` and cells in `,`. What reads as a number is one.
 fn block(text: &str) -> Range {

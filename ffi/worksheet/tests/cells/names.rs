@@ -23,7 +23,7 @@ fn topics() -> Vec<String> {
 #[test]
 fn every_model_of_the_design_is_offered() {
     let offered = topics();
-    let models = "bs bs-dependent afns afns-dependent cir lc cbd apc rh m6 m7 plat pspline trend forward calendar";
+    let models = "bs bs-dependent afns afns-dependent cir lc cbd apc rh m6 m7 plat pspline trend forward calendar deaths-curve";
     for model in models.split(' ') {
         assert!(offered.iter().any(|own| own == model), "{model}");
     }
@@ -44,8 +44,10 @@ fn no_function_has_two_settings_of_one_name() {
 #[test]
 fn every_choice_in_the_header_is_offered() {
     let helps = topics().into_iter().flat_map(|topic| listed(&topic, "setting"));
-    let words = String::from_iter(helps.map(|(_, help)| help).chain(topics()).map(|words| words + "."));
-    for (constant, _, _) in DESCRIPTIONS.iter().filter(|(_, _, help)| help.starts_with("Value of")) {
+    let words =
+        String::from_iter(helps.map(|(_, help)| help).chain(topics()).map(|words| words + "."));
+    for (constant, _, _) in DESCRIPTIONS.iter().filter(|(_, _, help)| help.starts_with("Value of"))
+    {
         let last = constant.rsplit('_').next().unwrap().to_ascii_lowercase();
         assert!([",", "."].iter().any(|end| words.contains(&format!("{last}{end}"))), "{constant}");
     }

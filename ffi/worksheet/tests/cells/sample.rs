@@ -21,7 +21,8 @@ pub(crate) fn rates(sex: &str, ages: RangeInclusive<usize>, years: RangeInclusiv
     let mut text = String::new();
     let compressed = include_bytes!("../../../../cli/input/sample/usa.csv.gz");
     flate2::read::GzDecoder::new(&compressed[..]).read_to_string(&mut text).unwrap();
-    let rows = text.lines().filter(|line| line.starts_with(sex)).skip(*ages.start()).take(ages.count());
+    let rows =
+        text.lines().filter(|line| line.starts_with(sex)).skip(*ages.start()).take(ages.count());
     let (skipped, columns) = (2 + years.start() - FIRST_YEAR, years.count());
     let cells = rows.flat_map(|row| row.split(',').skip(skipped).take(columns));
     Range::new(columns, cells.map(|rate| rate.parse::<f64>().unwrap()))
