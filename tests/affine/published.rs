@@ -66,9 +66,16 @@ fn published(kind: Kind) -> (Parameters<'static>, f64) {
         parameters.drift_p = &[0.00077 * 0.00697, 0.59402 * 0.00415, 0.06842 * 0.00356];
         parameters.drift_q = &[-0.09652 * 0.0008, 0.12627 * 0.0101, -0.11153 * 0.00137];
     }
-    // The paper gives no initial state, so the first cohort is left to fix it.
-    (parameters.x0, parameters.p0) = (&[0.0; 3], 1e-3);
     (parameters, error)
+}
+
+/// The paper gives no initial state. This is the first cohort's, under a prior too wide to matter.
+fn first_state(mut parameters: Parameters<'_>, rates: &Rates) -> Vec<f64> {
+    parameters.p0 = 100.0;
+    let packed = pack(&parameters, rates, Span::new(1883, 1883)).unwrap();
+    let model = open(&packed);
+    let mut workspace = garbage(model.states_workspace_len());
+    model.states(&mut workspace).unwrap().filtered(1883).unwrap().mean().to_vec()
 }
 
 #[test]
@@ -76,7 +83,9 @@ fn published(kind: Kind) -> (Parameters<'static>, f64) {
 fn the_papers_parameters_give_its_forecast_errors() {
     let rates = life_table_forces();
     for &kind in Kind::ALL {
-        let (parameters, printed) = published(kind);
+        let (mut parameters, printed) = published(kind);
+        let x0 = first_state(parameters, &rates);
+        parameters.x0 = &x0;
         let packed = pack(&parameters, &rates, Span::new(1883, 1915)).unwrap();
         let model = open(&packed);
         let mut workspace = garbage(model.states_workspace_len());

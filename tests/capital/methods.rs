@@ -2,7 +2,7 @@
 
 use makeham::Error;
 use makeham::models::trend::{Shocks, TrendModel};
-use makeham::models::{Basis, FittedModel, JumpOff, ScenarioRequest, ScenarioSource};
+use makeham::models::{Basis, FittedModel, JumpOff, Scenario, ScenarioRequest, ScenarioSource};
 use makeham::risk::capital::{Fallback, Judgement, Method, Simulation};
 use makeham::risk::tail::{TailMeasures, Threat};
 
@@ -143,22 +143,20 @@ fn quadrature_falls_back_to_the_simulation_and_says_why() {
 
     // With kappa1 as the only risk, a book hedged against it to first order loses on a parabola.
     let still = edited(&synthetic_group(1), "walk", &[0.0; 9]);
-    let still = open(&still).with_addons(0.3, 0.0).unwrap();
-    let slope = |age| {
-        let held = hold(&still, &annuities(age..=age, 1.0));
-        let (table, mut loss) =
-            (table(&still, 0, Shocks::new(&[1e-4, 0.0, 0.0, 0.0], &[]).unwrap(), 71), [0.0]);
-        held.book
-            .losses_in(
-                &makeham::models::Scenario::new(0, table.extent(), table.values()),
-                &mut loss,
-            )
-            .unwrap();
+    let still = open(&still).with_addons(0.02, 0.0).unwrap();
+    let loss = |policies: &[_], shock| {
+        let table = table(&still, 0, Shocks::new(&[shock, 0.0, 0.0, 0.0], &[]).unwrap(), 71);
+        let (scenario, mut loss) = (Scenario::new(0, table.extent(), table.values()), [0.0]);
+        hold(&still, policies).book.losses_in(&scenario, &mut loss).unwrap();
         loss[0]
     };
-    let hedged =
-        [annuities(85..=85, 1.0), annuities(45..=45, -0.99 * slope(85) / slope(45))].concat();
-    assert_eq!(fallback(&hold(&still, &hedged), 1), Some(Fallback::NotRising));
+    let slope = |age| loss(&annuities(age..=age, 1.0), 1e-4);
+    for sign in [1.0, -1.0] {
+        let short = -0.999 * slope(65) / slope(35);
+        let hedged = [annuities(65..=65, sign), annuities(35..=35, sign * short)].concat();
+        assert!([-3.0, 3.0].iter().all(|&shock| sign * loss(&hedged, shock) > 0.0));
+        assert_eq!(fallback(&hold(&still, &hedged), 1), Some(Fallback::NotRising));
+    }
 }
 
 #[test]

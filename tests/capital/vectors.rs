@@ -93,13 +93,12 @@ fn the_judgements_move_the_annuity_capital_as_in_the_reference() {
         (settings(|to| to.h = 4.0), 0.0999),
     ] {
         let mut measures = [Default::default(); 2];
-        let (value, _) = held
-            .book
+        held.book
             .measure_under(&trial, &plan, &mut measures, &mut held.judgement_workspace(&plan))
             .unwrap();
         assert_close(
-            "VaR as a share of the value",
-            measures[0].value_at_risk / value,
+            "VaR as a share of the value at the default settings",
+            measures[0].value_at_risk / held.book.value(),
             expected,
             0.5e-4,
         );
