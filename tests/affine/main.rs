@@ -6,6 +6,7 @@ mod support;
 mod allocation;
 mod bad_input;
 mod command;
+mod fits;
 mod fixtures;
 mod general_solvers;
 mod published;

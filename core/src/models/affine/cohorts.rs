@@ -1,6 +1,7 @@
 //! The data as the models see them: each cohort's average force of mortality from the base age.
 
 use crate::life::{Extent, Observations, Span};
+use crate::numerics::real::MAX_WIDTH;
 use crate::workspace::Workspace;
 use crate::{Error, Place, check};
 
@@ -15,7 +16,7 @@ const MAX_RATE: f64 = 1e3;
 pub struct CohortTable<'a> {
     ages: Span,
     cohorts: Span,
-    /// Term by term, cohorts running fastest; NaN after a cohort's end.
+    /// Term by term, cohorts running fastest; NaN after a cohort's end. A vector's width follows.
     averages: &'a [f64],
     /// How many terms each cohort has.
     lengths: &'a [f64],
@@ -30,7 +31,7 @@ impl<'a> CohortTable<'a> {
     }
 
     pub(super) const fn len_for(ages: usize, cohorts: usize) -> usize {
-        ages * cohorts + ages + cohorts
+        ages * cohorts + MAX_WIDTH + ages + cohorts
     }
 
     /// The table of those `cohorts` that reach the first age in one of the data's years.
@@ -52,7 +53,7 @@ impl<'a> CohortTable<'a> {
         workspace: &'a mut [f64],
     ) -> Result<Self, Error> {
         let mut workspace = Workspace::new(workspace, Self::len_for(ages.len(), cohorts.len()))?;
-        let averages = workspace.take(ages.len() * cohorts.len())?;
+        let averages = workspace.take(ages.len() * cohorts.len() + MAX_WIDTH)?;
         let (lengths, counts) = (workspace.take(cohorts.len())?, workspace.take(ages.len())?);
         averages.fill(f64::NAN);
         for (column, cohort) in cohorts.iter().enumerate() {
@@ -91,10 +92,10 @@ impl<'a> CohortTable<'a> {
         self.lengths.iter().map(|&length| length as usize).sum()
     }
 
-    /// The cells of the term `row + 1`.
+    /// The cells of the term `row + 1`, and enough other numbers after them to fill a last vector.
     #[inline(always)]
     pub(super) fn row(&self, row: usize) -> &'a [f64] {
-        &self.averages[row * self.lengths.len()..][..self.lengths.len()]
+        &self.averages[row * self.lengths.len()..][..self.lengths.len() + MAX_WIDTH]
     }
 
     /// How many of them are observed; 0 beyond the table.

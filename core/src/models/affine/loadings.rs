@@ -2,10 +2,11 @@
 //!
 //! In the notation of Huang et al. (2020) the intercept is `-A(τ)` and the slopes are `b = -B(τ)`.
 
+use super::lanes::{Lanes, OneSet};
 use super::system::{Matrix, System, Vector, dot};
 use super::{Kind, MAX_FACTORS};
 use crate::numerics::elementary::{exp, exp_m1, ln_1p};
-use crate::numerics::real::{Real, larger};
+use crate::numerics::real::{MAX_WIDTH, Real, larger};
 
 /// Terms of the series for a step on which no factor decays or grows by more than `SHORT_STEP`.
 const SERIES_TERMS: u32 = 14;
@@ -34,7 +35,8 @@ impl Hazard {
         if system.kind == Kind::Cir {
             for factor in 0..system.factors {
                 let root = SquareRoot::new(system, factor);
-                root.add_to(&mut hazard, factor, term, root.growth_over(term));
+                let (slope, intercept) = root.at::<OneSet>(term, root.growth_over(term));
+                (hazard.slopes[factor], hazard.intercept) = (slope, hazard.intercept + intercept);
             }
         } else {
             Flow::over(system, &system.reversion(), term).advance(&mut hazard);
@@ -231,23 +233,20 @@ impl<R: Real> SquareRoot<R> {
         exp_m1(self.g * term) / self.g
     }
 
-    /// Sets this factor's slope at `term`, where `u` is `growth`, and adds to the intercept.
+    /// This factor's slope and its part of the intercept at `term`, where `u` is `growth`.
     #[inline(always)]
-    fn add_to<const N: usize>(
-        &self,
-        hazard: &mut Hazard<R, N>,
-        factor: usize,
-        term: f64,
-        growth: R,
-    ) {
-        let damping = self.q * growth;
-        let closed = (ln_1p(damping) * self.inverse_q - term) * self.scale;
-        let [third, fourth, fifth, sixth] = self.series;
-        let series = ((((sixth * term + fifth) * term + fourth) * term + third) * term + 0.5)
-            * (term * term);
-        let area = (self.gamma * term).if_below(R::splat(SHORT_TERM), series, closed);
-        hazard.slopes[factor] = growth * self.weight / (damping + 1.0);
-        hazard.intercept = hazard.intercept + self.drift * area;
+    fn at<L: Lanes<Set = R>>(&self, term: L::Wide, growth: L::Wide) -> (L::Wide, L::Wide) {
+        let damping = L::for_items(self.q) * growth;
+        let closed =
+            (ln_1p(damping) * L::for_items(self.inverse_q) - term) * L::for_items(self.scale);
+        let mut series = L::for_items(self.series[3]);
+        for power in (0..3).rev() {
+            series = series * term + L::for_items(self.series[power]);
+        }
+        let series = (series * term + 0.5) * (term * term);
+        let area =
+            (L::for_items(self.gamma) * term).if_below(L::Wide::splat(SHORT_TERM), series, closed);
+        (growth * self.weight / (damping + 1.0), L::for_items(self.drift) * area)
     }
 }
 
@@ -260,34 +259,51 @@ impl<'a, const N: usize> Yearly<'a, N> {
 
     /// Fills `buffer` with as many terms as it holds. Lanes share their `halvings` of a year.
     #[inline(always)]
-    pub(super) fn new<R: Real>(system: &System<R>, halvings: u32, buffer: &'a mut [f64]) -> Self {
-        let records = buffer.chunks_exact_mut(Self::STRIDE * R::WIDTH);
+    pub(super) fn new<L: Lanes>(
+        system: &System<L::Set>,
+        halvings: u32,
+        buffer: &'a mut [f64],
+    ) -> Self {
         if system.kind == Kind::Cir {
-            let mut roots = [SquareRoot::new(system, 0); N];
-            let (mut first_year, mut ratio) = ([R::splat(0.0); N], [R::splat(0.0); N]);
-            for factor in 0..N {
-                roots[factor] = SquareRoot::new(system, factor);
-                first_year[factor] = roots[factor].growth_over(1.0);
-                ratio[factor] = exp(roots[factor].g);
-            }
-            let mut growth = first_year;
-            for (index, record) in records.enumerate() {
-                let mut hazard = Hazard::zero();
-                for factor in 0..N {
-                    roots[factor].add_to(&mut hazard, factor, (index + 1) as f64, growth[factor]);
-                    growth[factor] = growth[factor] * ratio[factor] + first_year[factor];
-                }
-                Self::store(&hazard, record);
+            buffer.fill(0.0);
+            for factor in 0..system.factors {
+                Self::add_square_root::<L>(system, factor, buffer);
             }
         } else {
             let year = Flow::new(system, &system.reversion(), 1.0, halvings);
             let mut hazard = Hazard::zero();
-            for record in records {
+            for record in buffer.chunks_exact_mut(Self::STRIDE * L::Set::WIDTH) {
                 year.advance(&mut hazard);
                 Self::store(&hazard, record);
             }
         }
         Self(buffer)
+    }
+
+    /// Sets the slopes of one square-root `factor`, and adds its part to the intercepts.
+    #[inline(always)]
+    fn add_square_root<L: Lanes>(system: &System<L::Set>, factor: usize, buffer: &mut [f64]) {
+        const FIRST_TERMS: [f64; MAX_WIDTH] = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0];
+        let (root, width) = (SquareRoot::new(system, factor), L::Set::WIDTH);
+        let (first_year, ratio) = (root.growth_over(1.0), exp(root.g));
+        let (mut growth, mut terms) = (first_year, L::for_sets(&FIRST_TERMS));
+        for records in buffer.chunks_mut(Self::STRIDE * L::Wide::WIDTH) {
+            let [mut growths, mut slopes, mut parts] = [[0.0; MAX_WIDTH]; 3];
+            for item in 0..L::ITEMS {
+                growth.store(&mut growths[item * width..]);
+                growth = growth * ratio + first_year;
+            }
+            let (slope, part) = root.at::<L>(terms, L::Wide::load(&growths));
+            slope.store(&mut slopes);
+            part.store(&mut parts);
+            terms = terms + L::ITEMS as f64;
+            for (item, record) in (0..L::ITEMS).zip(records.chunks_exact_mut(Self::STRIDE * width))
+            {
+                L::Set::load(&slopes[item * width..]).store(&mut record[factor * width..]);
+                let intercept = &mut record[N * width..];
+                (L::Set::load(intercept) + L::Set::load(&parts[item * width..])).store(intercept);
+            }
+        }
     }
 
     #[inline(always)]
@@ -316,7 +332,7 @@ impl<'a, const N: usize> Yearly<'a, N> {
 impl<'a> Yearly<'a> {
     /// The hazards of one set of parameters.
     pub(super) fn of(system: &System, buffer: &'a mut [f64]) -> Self {
-        Self::new(system, halvings(&system.reversion(), 1.0), buffer)
+        Self::new::<OneSet>(system, halvings(&system.reversion(), 1.0), buffer)
     }
 
     /// The hazard of the one year that follows `elapsed` whole years.

@@ -37,6 +37,7 @@ mod cohorts;
 mod curves;
 mod diagnostics;
 mod fit;
+mod lanes;
 mod likelihood;
 mod loadings;
 mod model;

@@ -12,7 +12,7 @@ use crate::{Error, check};
 /// Years past the base age at which the implied improvement is judged.
 const JUDGED_AT: [i32; 2] = [5, 15];
 
-const fn fields(delta: Field, sigma: Field) -> [Field; 25] {
+const fn fields(delta: Field, sigma: Field) -> [Field; 26] {
     [
         delta,
         sigma,
@@ -39,6 +39,7 @@ const fn fields(delta: Field, sigma: Field) -> [Field; 25] {
         Field::scalar("higher_loglik"),
         Field::scalar("rising_age"),
         Field::table("implied_improvement"),
+        Field::scalar("evaluations"),
     ]
 }
 
@@ -152,6 +153,7 @@ impl Draft<'_> {
                 "implied_improvement",
                 Entry::Table { columns: 2, values: improvements.as_flattened() },
             ),
+            ("evaluations", optional(self.outcome.map(|fit| fit.evaluations))),
         ];
         Contents::new(SCHEMAS[kind as usize], Extent::new(ages, years)?, &entries)
             .with_observations(core::slice::from_ref(observations))

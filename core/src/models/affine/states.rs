@@ -190,7 +190,6 @@ impl<'a> States<'a> {
             }
             moments.store(self.filtered, column);
         }
-
         Ok(())
     }
 

@@ -1,7 +1,9 @@
 //! Maximum likelihood from a cold start.
 
 mod objective;
+mod pool;
 mod precision;
+mod schedule;
 mod search;
 mod starts;
 mod variables;

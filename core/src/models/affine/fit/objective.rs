@@ -1,5 +1,6 @@
 //! Minus the log-likelihood, with its differences taken side by side in vector lanes.
 
+use super::super::lanes::ManySets;
 use super::super::likelihood::{USUAL_FACTORS, in_lanes, log_likelihood, scratch_len};
 use super::super::loadings::halvings;
 use super::super::{CohortTable, MAX_FACTORS};
@@ -32,6 +33,8 @@ pub(super) struct Deviance<'a> {
     /// One gradient in this many is central, and renews the curvatures. The rest cost half as much.
     pub(super) central_every: u32,
     gradients: u32,
+    /// How many sets of parameters have been evaluated.
+    pub(super) evaluations: usize,
 }
 
 impl<'a> Deviance<'a> {
@@ -56,6 +59,7 @@ impl<'a> Deviance<'a> {
             curvatures: core::iter::repeat_n(guess, variables.len()).collect(),
             central_every: 1,
             gradients: 0,
+            evaluations: 0,
         }
     }
 
@@ -66,6 +70,7 @@ impl<'a> Deviance<'a> {
         moves: &dyn Fn(usize) -> Moves,
         values: &mut [f64],
     ) {
+        self.evaluations += values.len();
         // One count for all the lanes keeps the differences smooth, and the same at any width.
         let halvings = halvings(&self.variables.system(centre).reversion(), 1.0);
         for (batch, values) in values.chunks_mut(MAX_WIDTH).enumerate() {
@@ -141,6 +146,7 @@ impl<'a> Deviance<'a> {
 
 impl Objective for Deviance<'_> {
     fn value(&mut self, point: &[f64]) -> f64 {
+        self.evaluations += 1;
         -log_likelihood(&self.variables.system(point), self.table, self.scratch)
     }
 
@@ -176,7 +182,7 @@ impl<const N: usize> Kernel for Batch<'_, '_, N> {
         let mut values = [0.0; MAX_WIDTH];
         for first in (0..self.count).step_by(R::WIDTH) {
             let systems = variables.systems::<R>(&points[first..], MAX_WIDTH);
-            (-in_lanes::<R, N>(&systems, self.halvings, table, scratch))
+            (-in_lanes::<R, ManySets<R>, N>(&systems, self.halvings, table, scratch))
                 .store(&mut values[first..]);
         }
         values

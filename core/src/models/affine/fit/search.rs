@@ -1,14 +1,14 @@
 //! The search for the highest of many local maxima, in rounds of independent pieces.
-//!
-//! The volatility shapes the mean curve as well as driving the noise, so few random starts find the
-//! best maximum. Instead a grid of starts is explored briefly and the most promising are finished;
-//! then random starts near the best maxima are explored and finished in the same way.
 
 use super::super::packing::{self, Draft};
 use super::super::{CohortTable, Kind, States};
 use super::objective::Deviance;
+use super::pool::{
+    EVALUATIONS, FALLS, HEADER, OPEN, PROGRESS, Pool, VACANT, VALUE, falls, is_finished, is_open,
+};
 use super::precision::{self, Withheld};
-use super::starts::{self, GRID_LIMIT, Guess};
+use super::schedule::{self, BATCH, FINALISTS, Stage};
+use super::starts::{self, Guess};
 use super::variables::{MAX_VARIABLES, Point, Variables};
 use super::{Optimum, Settings};
 use crate::life::{Extent, Observations, Span};
@@ -17,31 +17,12 @@ use crate::numerics::random::Stream;
 use crate::workspace::Workspace;
 use crate::{Error, Place, check};
 
-const EXPLORING_ITERATIONS: u32 = 40;
-/// Far from a maximum, most gradients can be one-sided.
-const EXPLORING_CENTRAL_EVERY: u32 = 10;
-const FINISHING_ITERATIONS: u32 = 1000;
-/// A gain in log-likelihood that no longer matters.
-const TOLERANCE: f64 = 1e-5;
-const FINALISTS: usize = 6;
-/// Random starts come in batches, each drawn around the best maxima known by then.
-const BATCH: usize = 16;
-const BATCH_FINALISTS: usize = 2;
+/// Random starts are drawn around so many of the best maxima.
 const PARENTS: usize = 3;
-/// Rounds spent on points whose curves fall, while those of the highest maximum do not.
-const FALLING_ROUNDS: usize = 2;
+/// A polish that gains less than this has only confirmed how the descent ended before.
+const CONFIRMING_GAIN: f64 = 0.01;
 /// The orders of three factors. Two factors have the first two, and AFNS only the first.
 const ORDERS: [[usize; 3]; 6] = [[0, 1, 2], [1, 0, 2], [0, 2, 1], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
-const CAPACITY: usize = GRID_LIMIT + ORDERS.len();
-
-// A piece holds these three numbers, and then its variables.
-const VALUE: usize = 0;
-const PROGRESS: usize = 1;
-const FALLS: usize = 2;
-const HEADER: usize = 3;
-/// The progress of an empty place and of an unfinished point. A finished one has its [`Ending`].
-const VACANT: f64 = -2.0;
-const OPEN: f64 = -1.0;
 
 /// How the descent to a maximum ended, in the order of a packed model's choices.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,16 +42,8 @@ pub(crate) struct Outcome {
     pub(crate) edge: Option<usize>,
     /// The log-likelihood of a higher maximum that was passed over for its rising curves.
     pub(crate) higher_loglik: Option<f64>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Stage {
-    Grid,
-    /// Random starts: the number of the batch, and how many.
-    Restart(usize, usize),
-    /// The best open points: how many.
-    Finish(usize),
-    FinishFalling,
+    /// How many likelihoods the descents took.
+    pub(crate) evaluations: f64,
 }
 
 /// A [`fit`](super::fit) in pieces, for a host that wants threads, progress or cancellation.
@@ -90,7 +63,7 @@ impl<'a> Search<'a> {
     /// Doubles in the pool.
     pub fn pool_len(settings: &Settings) -> Result<usize, Error> {
         settings.check()?;
-        Ok(CAPACITY * piece_len(settings))
+        Ok(Pool::len_for(piece_len(settings)))
     }
 
     /// Doubles of workspace for any one call. Each thread needs its own.
@@ -119,7 +92,7 @@ impl<'a> Search<'a> {
 
     /// How many rounds there are.
     pub fn rounds(&self) -> usize {
-        self.schedule().count()
+        schedule::rounds(&self.settings).count()
     }
 
     /// Doubles in one piece.
@@ -127,24 +100,9 @@ impl<'a> Search<'a> {
         piece_len(&self.settings)
     }
 
-    /// Each round's model and stage. A dependent model first fits its independent form.
-    fn schedule(&self) -> impl Iterator<Item = (Kind, Stage)> {
-        let Settings { kind, restarts, optimum, .. } = self.settings;
-        let grid = |kind| [(kind, Stage::Grid), (kind, Stage::Finish(FINALISTS))];
-        let batches = (0..restarts.div_ceil(BATCH)).flat_map(move |batch| {
-            let count = BATCH.min(restarts - batch * BATCH);
-            [(kind, Stage::Restart(batch, count)), (kind, Stage::Finish(BATCH_FINALISTS))]
-        });
-        let falling = if optimum == Optimum::Falling { FALLING_ROUNDS } else { 0 };
-        (kind.is_dependent().then(|| grid(kind.independent())).into_iter().flatten())
-            .chain(grid(kind))
-            .chain(batches)
-            .chain(core::iter::repeat_n((kind, Stage::FinishFalling), falling))
-    }
-
     fn round(&self, round: usize) -> Result<(Variables, Stage), Error> {
         let refusal = Error::invalid("the round", round as f64, "below the number of rounds");
-        let (kind, stage) = self.schedule().nth(round).ok_or(refusal)?;
+        let (kind, stage) = schedule::rounds(&self.settings).nth(round).ok_or(refusal)?;
         Ok((self.variables(kind), stage))
     }
 
@@ -179,7 +137,10 @@ impl<'a> Search<'a> {
         workspace: &mut [f64],
     ) -> Result<&'p mut [f64], Error> {
         let (variables, stage) = self.round(round)?;
-        let mut pool = self.pool(pool)?;
+        if round == 0 {
+            pool.fill(0.0);
+        }
+        let mut pool = Pool::new(pool, self.piece_len())?;
         let count = match stage {
             Stage::Grid => self.with_deviance(&variables, workspace, |deviance, rest| {
                 self.lay_grid(&mut pool, deviance, rest)
@@ -189,18 +150,23 @@ impl<'a> Search<'a> {
                     self.lay_restarts(batch, count, &mut pool, deviance, rest)
                 })?
             }
-            Stage::Finish(count) => pool.promote(count, |piece| piece[PROGRESS] == OPEN),
+            Stage::Pursue(count) | Stage::Finish(count) => pool.promote_distinct(count, is_open),
             Stage::FinishFalling if pool.promote(1, is_finished) == 1 && falls(pool.piece(0)) => 0,
             Stage::FinishFalling => {
-                pool.promote(FINALISTS, |piece| piece[PROGRESS] == OPEN && falls(piece))
+                pool.promote_distinct(FINALISTS, |piece| is_open(piece) && falls(piece))
             }
+            Stage::Polish => self.promote_winner(&mut pool).map_or(0, |_| pool.copy_first()),
         };
-        Ok(&mut pool.values[..count * pool.piece_len])
+        Ok(pool.into_first(count))
     }
 
-    fn pool<'p>(&self, values: &'p mut [f64]) -> Result<Pool<'p>, Error> {
-        check::length("the pool", values.len(), CAPACITY * self.piece_len())?;
-        Ok(Pool { values, piece_len: self.piece_len() })
+    /// Moves the maximum that the settings ask for to the front, and returns the value of the highest.
+    fn promote_winner(&self, pool: &mut Pool<'_>) -> Option<f64> {
+        let highest = (pool.promote(1, is_finished) == 1).then(|| pool.piece(0)[VALUE]);
+        if self.settings.optimum == Optimum::Falling {
+            pool.promote(1, |piece| is_finished(piece) && falls(piece));
+        }
+        highest
     }
 
     fn lay_grid(
@@ -222,7 +188,7 @@ impl<'a> Search<'a> {
             ORDERS[..orders].iter().map(|order| variables.point(&independent.reordered(order)));
         let regressed =
             starts::grid(kind, variables.factors).map(|guess| start(&guess, deviance, workspace));
-        pool.values.fill(VACANT);
+        pool.clear();
         pool.open(inherited.chain(regressed))
     }
 
@@ -234,13 +200,11 @@ impl<'a> Search<'a> {
         deviance: &mut Deviance<'_>,
         workspace: &mut [f64],
     ) -> usize {
-        let parents = pool.promote(PARENTS, is_finished);
+        let parents = pool.promote_distinct(PARENTS, is_finished);
         let points: heapless::Vec<Point, PARENTS> = (0..parents)
             .map(|index| pool.piece(index)[HEADER..].iter().copied().collect())
             .collect();
-        // The new starts take the places of the worst points.
-        pool.promote(CAPACITY, |piece| piece[PROGRESS] != VACANT);
-        pool.values.rotate_right(count * pool.piece_len);
+        pool.make_room(count);
         let starts = points.iter().cycle().take(count).enumerate().map(|(index, parent)| {
             let mut stream = Stream::new(self.settings.seed, (batch * BATCH + index) as u64);
             starts::near(deviance.variables, parent, &mut stream)
@@ -258,13 +222,14 @@ impl<'a> Search<'a> {
     ) -> Result<(), Error> {
         check::length("the piece", piece.len(), self.piece_len())?;
         let (variables, stage) = self.round(round)?;
-        let is_exploring = matches!(stage, Stage::Grid | Stage::Restart(..));
-        let max_iterations = if is_exploring { EXPLORING_ITERATIONS } else { FINISHING_ITERATIONS };
-        let settings = optimise::Settings { max_iterations, tolerance: TOLERANCE, max_step: 1.0 };
-        let point = &mut piece[HEADER..][..variables.len()];
+        let (settings, central_every) = stage.effort();
+        let (header, point) = piece.split_at_mut(HEADER);
+        let point = &mut point[..variables.len()];
         let descent = self.with_deviance(&variables, workspace, |deviance, rest| {
-            deviance.central_every = if is_exploring { EXPLORING_CENTRAL_EVERY } else { 1 };
-            optimise::minimise(deviance, point, &variables.bounds(), &settings, rest)
+            deviance.central_every = central_every;
+            let descent = optimise::minimise(deviance, point, &variables.bounds(), &settings, rest);
+            header[EVALUATIONS] = deviance.evaluations as f64;
+            descent
         })?;
         // A start at which the model breaks down drops out, as does a point with no smoothed states.
         let states = descent.and_then(|_| {
@@ -277,16 +242,17 @@ impl<'a> Search<'a> {
             )
         });
         let (Ok(minimum), Ok(states)) = (descent, states) else {
-            piece.fill(VACANT);
+            header[PROGRESS] = VACANT;
             return Ok(());
         };
-        piece[VALUE] = minimum.value;
-        piece[FALLS] = f64::from(u8::from(
+        let gain = core::mem::replace(&mut header[VALUE], minimum.value) - minimum.value;
+        header[FALLS] = f64::from(u8::from(
             states.rising_age(self.observations.extent().years().last + 1).is_none(),
         ));
-        piece[PROGRESS] = match minimum.stop {
-            _ if is_exploring => OPEN,
+        header[PROGRESS] = match minimum.stop {
+            _ if stage.is_exploring() => OPEN,
             Stop::Converged => f64::from(Ending::Converged as u8),
+            _ if stage == Stage::Polish && gain < CONFIRMING_GAIN => header[PROGRESS],
             Stop::Stalled => f64::from(Ending::Stalled as u8),
             Stop::IterationLimit => f64::from(Ending::IterationLimit as u8),
         };
@@ -300,17 +266,11 @@ impl<'a> Search<'a> {
         model: &mut [f64],
         workspace: &mut [f64],
     ) -> Result<usize, Error> {
-        let mut pool = self.pool(pool)?;
-        if pool.promote(1, is_finished) == 0 {
-            return Err(Error::NotFinite {
-                what: "the likelihood at every starting point",
-                place: Place::Nowhere,
-            });
-        }
-        let highest = pool.piece(0)[VALUE];
-        if self.settings.optimum == Optimum::Falling {
-            pool.promote(1, |piece| is_finished(piece) && falls(piece));
-        }
+        let mut pool = Pool::new(pool, self.piece_len())?;
+        let what = "the likelihood at every starting point";
+        let highest = self
+            .promote_winner(&mut pool)
+            .ok_or(Error::NotFinite { what, place: Place::Nowhere })?;
         let (best, variables) = (pool.piece(0), self.variables(self.settings.kind));
         check::each("the best piece", best, check::finite)?;
         let point = variables.point(&variables.system(&best[HEADER..]).canonical());
@@ -330,9 +290,15 @@ impl<'a> Search<'a> {
                 };
                 (edge, errors)
             })?;
-        let higher_loglik = (highest < best[VALUE]).then_some(-highest);
-        let outcome =
-            Outcome { variables: variables.len(), ending, standard_errors, edge, higher_loglik };
+        let higher_loglik = (highest < best[VALUE] - CONFIRMING_GAIN).then_some(-highest);
+        let outcome = Outcome {
+            variables: variables.len(),
+            ending,
+            standard_errors,
+            edge,
+            higher_loglik,
+            evaluations: *pool.evaluations,
+        };
         let draft = Draft {
             system: &variables.system(&point),
             observations: &self.observations,
@@ -353,53 +319,4 @@ fn piece_len(settings: &Settings) -> usize {
 
 fn start(guess: &Guess, deviance: &mut Deviance<'_>, workspace: &mut [f64]) -> Point {
     guess.regress(deviance.variables, deviance.table, workspace).start(deviance)
-}
-
-fn is_finished(piece: &[f64]) -> bool {
-    piece[PROGRESS] > OPEN
-}
-
-fn falls(piece: &[f64]) -> bool {
-    piece[FALLS] == 1.0
-}
-
-/// Room for `CAPACITY` pieces.
-struct Pool<'a> {
-    values: &'a mut [f64],
-    piece_len: usize,
-}
-
-impl Pool<'_> {
-    fn piece(&self, index: usize) -> &[f64] {
-        &self.values[index * self.piece_len..][..self.piece_len]
-    }
-
-    /// Moves the best `count` eligible pieces to the front, in order, and returns how many there are.
-    fn promote(&mut self, count: usize, is_eligible: impl Fn(&[f64]) -> bool) -> usize {
-        for rank in 0..count {
-            let eligible = (rank..CAPACITY).filter(|&index| is_eligible(self.piece(index)));
-            let better = |best, other| {
-                if self.piece(other)[VALUE] < self.piece(best)[VALUE] { other } else { best }
-            };
-            let Some(best) = eligible.reduce(better) else { return rank };
-            for entry in 0..self.piece_len {
-                self.values.swap(rank * self.piece_len + entry, best * self.piece_len + entry);
-            }
-        }
-        count
-    }
-
-    /// Writes `starts` over the first pieces, and returns how many there are.
-    fn open(&mut self, starts: impl Iterator<Item = Point>) -> usize {
-        let mut count = 0;
-        for (piece, start) in self.values.chunks_exact_mut(self.piece_len).zip(starts) {
-            piece.fill(0.0);
-            piece[PROGRESS] = OPEN;
-            let finite =
-                start.iter().map(|&variable| if variable.is_finite() { variable } else { 0.0 });
-            piece[HEADER..].iter_mut().zip(finite).for_each(|(slot, variable)| *slot = variable);
-            count += 1;
-        }
-        count
-    }
 }

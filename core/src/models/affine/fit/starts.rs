@@ -92,7 +92,7 @@ impl Guess {
         let (ages, factors) = (table.ages().len(), variables.factors);
         let mut system = self.unit_system(variables, ages);
         let (hazards, rest) = workspace.split_at_mut(<Yearly>::STRIDE * ages);
-        let collapsed = Collapsed::new(&system, &Yearly::of(&system, hazards), table, rest);
+        let collapsed = <Collapsed>::new(&system, &Yearly::of(&system, hazards), table, rest);
 
         let columns = 0..table.cohorts().len();
         let spare_cells: usize =

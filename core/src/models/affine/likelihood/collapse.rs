@@ -7,6 +7,7 @@
 
 use super::super::MAX_FACTORS;
 use super::super::cohorts::CohortTable;
+use super::super::lanes::{Lanes, OneSet};
 use super::super::loadings::{Hazard, Yearly};
 use super::super::system::System;
 use super::Product;
@@ -143,38 +144,55 @@ impl Design {
 }
 
 impl<R: Real, const N: usize> Rotation<R, N> {
-    /// Moves a `cell`, less its intercept, into its cohort's `values`, and returns what is left.
+    /// Moves each of a term's `cells`, less the `intercept`, into its cohort's pseudo-observations,
+    /// and adds what is left to its squares. `records` has `N + 1` vectors for each step of cohorts.
     #[inline(always)]
-    fn reduce(&self, mut cell: R, values: &mut [f64]) -> R {
-        for factor in 0..N {
-            let value = R::load(&values[factor * R::WIDTH..]);
-            cell = cell - self.pivots[factor] * value;
-            (value + self.gains[factor] * cell).store(&mut values[factor * R::WIDTH..]);
+    fn reduce<L: Lanes<Set = R>>(&self, cells: &[f64], intercept: R, records: &mut [f64]) {
+        let width = L::Wide::WIDTH;
+        let steps = cells.chunks_exact(L::ITEMS);
+        for (cells, record) in steps.zip(records.chunks_exact_mut((N + 1) * width)) {
+            if L::ITEMS == 1 && cells[0].is_nan() {
+                continue;
+            }
+            let cell = L::for_sets(cells);
+            let mut left = cell - L::for_items(intercept);
+            for entry in 0..N + 1 {
+                let before = L::Wide::load(&record[entry * width..]);
+                let mut after = if entry < N {
+                    left = left - L::for_items(self.pivots[entry]) * before;
+                    before + L::for_items(self.gains[entry]) * left
+                } else {
+                    before + L::for_items(self.precision) * left * left
+                };
+                if L::ITEMS > 1 {
+                    after = cell.if_below(L::Wide::splat(f64::INFINITY), after, before);
+                }
+                after.store(&mut record[entry * width..]);
+            }
         }
-        cell
     }
 }
 
-/// Doubles that a [`Collapsed`] table takes for each lane.
+/// Doubles that a [`Collapsed`] table takes for each set of parameters.
 pub(super) const fn buffer_len(factors: usize, ages: usize, cohorts: usize) -> usize {
-    factors * (factors + 1) / 2 * (ages + 1) + factors * cohorts
+    factors * (factors + 1) / 2 * (ages + 1) + (factors + 1) * cohorts
 }
 
 /// A whole table, reduced.
-pub(crate) struct Collapsed<'a, R = f64, const N: usize = MAX_FACTORS> {
+pub(crate) struct Collapsed<'a, L: Lanes = OneSet, const N: usize = MAX_FACTORS> {
     /// The design of a cohort with each number of cells, from 0.
     designs: &'a [f64],
-    /// The pseudo-observations of each cohort.
-    values: &'a [f64],
+    /// The pseudo-observations of each step of cohorts, then their leftover squares.
+    records: &'a [f64],
     /// The part of `-2 ln L` that the state cannot affect.
-    pub(crate) leftover: R,
+    pub(crate) leftover: L::Set,
     /// The weighted squares within it: those of a regression of each cohort on the loadings.
-    pub(crate) squares: R,
+    pub(crate) squares: L::Set,
 }
 
-impl<'a, R: Real, const N: usize> Collapsed<'a, R, N> {
+impl<'a, R: Real, L: Lanes<Set = R>, const N: usize> Collapsed<'a, L, N> {
     pub(crate) const fn len_for(ages: usize, cohorts: usize) -> usize {
-        buffer_len(N, ages, cohorts) * R::WIDTH
+        buffer_len(N, ages, cohorts.next_multiple_of(L::ITEMS)) * R::WIDTH
     }
 
     #[inline(always)]
@@ -184,15 +202,15 @@ impl<'a, R: Real, const N: usize> Collapsed<'a, R, N> {
         table: &CohortTable<'_>,
         buffer: &'a mut [f64],
     ) -> Self {
-        let (ages, stride) = (table.ages().len(), Design::<R, N>::STRIDE * R::WIDTH);
-        let buffer = &mut buffer[..Self::len_for(ages, table.cohorts().len())];
-        let (designs, values) = buffer.split_at_mut((ages + 1) * stride);
-        values.fill(0.0);
+        let (ages, cohorts) = (table.ages().len(), table.cohorts().len());
+        let stride = Design::<R, N>::STRIDE * R::WIDTH;
+        let (designs, records) =
+            buffer[..Self::len_for(ages, cohorts)].split_at_mut((ages + 1) * stride);
+        records.fill(0.0);
         let (mut design, mut noise) = (Design::<R, N>::empty(), Noise::new(system));
         design.store(designs);
-        let (mut squares, mut cells) = (R::splat(0.0), 0.0);
         // The variances of the cells so far in one cohort, and of all the cohorts that have ended.
-        let (mut variances, mut determinant) = (Product::one(), Product::one());
+        let (mut variances, mut determinant, mut cells) = (Product::one(), Product::one(), 0);
         for row in 0..ages {
             let (hazard, variance) = (hazards.get::<R>(row + 1), noise.next_variance());
             let rotation = design.absorb(&hazard, row + 1, variance);
@@ -201,36 +219,33 @@ impl<'a, R: Real, const N: usize> Collapsed<'a, R, N> {
                 break;
             }
             let intercept = hazard.intercept * (1.0 / (row + 1) as f64);
-            let mut sum = R::splat(0.0);
-            for (&cell, values) in table.row(row).iter().zip(values.chunks_exact_mut(N * R::WIDTH))
-            {
-                if !cell.is_nan() {
-                    let left = rotation.reduce(R::splat(cell) - intercept, values);
-                    sum = sum + left * left;
-                }
-            }
-            squares = squares + sum * rotation.precision;
-            cells += table.count(row) as f64;
+            rotation.reduce::<L>(table.row(row), intercept, records);
+            cells += table.count(row);
             variances.multiply(variance);
             for _ in table.count(row + 1)..table.count(row) {
                 determinant.include(&variances);
             }
         }
-        Self {
-            designs,
-            values,
-            leftover: squares + (determinant.ln() + cells * LN_TWO_PI),
-            squares,
+        let mut squares = R::splat(0.0);
+        for column in 0..cohorts {
+            squares = squares + Self::entry(records, column, N);
         }
+        let leftover = squares + (determinant.ln() + cells as f64 * LN_TWO_PI);
+        Self { designs, records, leftover, squares }
+    }
+
+    #[inline(always)]
+    fn entry(records: &[f64], column: usize, entry: usize) -> R {
+        let vector = column / L::ITEMS * (N + 1) + entry;
+        R::load(&records[vector * L::Wide::WIDTH + column % L::ITEMS..])
     }
 
     /// The design and the pseudo-observations of the cohort in `column`, which has `length` cells.
     #[inline(always)]
     pub(crate) fn cohort(&self, column: usize, length: usize) -> (Design<R, N>, [R; N]) {
-        let record = &self.values[column * N * R::WIDTH..][..N * R::WIDTH];
         let mut values = [R::splat(0.0); N];
         for factor in 0..N {
-            values[factor] = R::load(&record[factor * R::WIDTH..]);
+            values[factor] = Self::entry(self.records, column, factor);
         }
         (Design::load(&self.designs[length * Design::<R, N>::STRIDE * R::WIDTH..]), values)
     }
