@@ -22,14 +22,14 @@ pub(super) fn describe(packed: &[f64], flags: &Flags) -> Result<(Output, Vec<Fac
     let states = model.states(&mut workspace)?;
     let mut output = Output::new("");
     add_fit(&mut output, &states);
+    if model.parameters().kind == Kind::Cir {
+        add_floor(&mut output, &states)?;
+    }
     add_estimates(&mut output, &model);
     add_errors_by_age(&mut output, &states);
     let cohort = flags.forecast.unwrap_or(model.cohorts().last + 1);
     add_forecast(&mut output, &states, cohort, flags.level).context("cannot forecast")?;
     let factors = add_states(&mut output, &model, &states)?;
-    if model.parameters().kind == Kind::Cir {
-        output.convention("The log-likelihood of CIR is a Gaussian quasi-likelihood.");
-    }
     if let Some(path) = &flags.residuals {
         write_residuals(path, &states)?;
         output.paragraph(format!("Residuals saved as {}", path.display()));
@@ -58,6 +58,22 @@ fn add_fit(output: &mut Output, states: &States<'_>) {
          at neighbouring ages as uncorrelated; where they are not, AIC, BIC and standard errors are doubtful.",
         states.table().ages().first
     ));
+}
+
+/// How much a CIR fit leans on its floor.
+fn add_floor(output: &mut Output, states: &States<'_>) -> Result<(), Error> {
+    let mut means = Vec::new();
+    for cohort in states.table().cohorts().iter() {
+        means.extend_from_slice(states.filtered(cohort)?.mean());
+    }
+    let floored = means.iter().filter(|&&mean| mean == 0.0).count();
+    let shown = format!("{floored} of {}", means.len());
+    output.fact("floored_means", floored, "Filtered means at 0", shown);
+    output.convention(
+        "The log-likelihood of CIR is a Gaussian quasi-likelihood, in which negative filtered means \
+         are set to 0. Where many are, the states fit the data less well than it suggests.",
+    );
+    Ok(())
 }
 
 fn add_estimates(output: &mut Output, model: &AffineModel<'_>) {
