@@ -34,6 +34,20 @@ impl Pieces {
     /// A depth-first search leaves at most one set waiting for each coefficient of open sign.
     pub(super) const MOST_WAITING: usize = 11 + 5 + 1;
 
+    /// Two halves of these pieces, unless there is only one.
+    pub(super) fn halves(self) -> Option<[Self; 2]> {
+        let side = self.0.iter().position(|(low, high)| low < high)?;
+        let (low, high) = self.0[side];
+        Some(self.cut(side, low.midpoint(high)))
+    }
+
+    /// The pieces whose change of sign on one `side` comes by `index`, and the others.
+    fn cut(self, side: usize, index: u8) -> [Self; 2] {
+        let (mut earlier, mut later) = (self, self);
+        (earlier.0[side].1, later.0[side].0) = (index, index + 1);
+        [earlier, later]
+    }
+
     /// The labels, as bits, of the rows that all these pieces share.
     pub(super) fn shared_rows(self) -> u64 {
         let between = |from: u8, to: u8| (1_u64 << to) - (1 << from);
@@ -140,8 +154,7 @@ fn split(
             let against_earlier = from_cut.iter().copied().fold(0.0, larger);
             if smaller(against_earlier, against_later) > most {
                 most = smaller(against_earlier, against_later);
-                let (mut earlier, mut later) = (pieces, pieces);
-                (earlier.0[side].1, later.0[side].0) = (cut, cut + 1);
+                let [earlier, later] = pieces.cut(side, cut);
                 let is_earlier_likelier = against_earlier < against_later;
                 halves =
                     Some(if is_earlier_likelier { [later, earlier] } else { [earlier, later] });

@@ -110,7 +110,7 @@ pub(super) fn observed_curve(
     let rates = workspace.take(rate_count(ages))?;
     let mut fit = || {
         let mut graduation = Graduation::new(ages, lambda, workspace.rest())?;
-        rates.copy_from_slice(smooth_rates(&mut graduation, observations, year)?);
+        rates.copy_from_slice(graduation.of_year(observations, year)?);
         let Statistics { mode, upper_bound, .. } = Statistics::of_rates(ages.first, rates, tail)?;
         let splines = Splines::new(ages.first.into(), mode, upper_bound)?;
         Curve::fit(splines, deaths_by_age(rates), workspace.rest())
@@ -125,18 +125,6 @@ fn in_year(error: Error, year: i32) -> Error {
         | Error::MissingData { place: Place::Age(age), .. } => Place::Cell { age, year },
         _ => Place::Year(year),
     })
-}
-
-fn smooth_rates<'a>(
-    graduation: &'a mut Graduation<'_>,
-    observations: &Observations<'_>,
-    year: i32,
-) -> Result<&'a [f64], Error> {
-    if observations.has_counts() {
-        graduation.of_counts(|age| observations.counts(age, year))
-    } else {
-        graduation.of_smooth_rates(|age| observations.rate(age, year))
-    }
 }
 
 fn line_count(settings: &Settings<'_>) -> usize {
@@ -161,7 +149,8 @@ fn measure<'a>(
     let mut graduation = Graduation::new(ages, settings.lambda, workspace)?;
     let (mut count, mut likelihood) = (0, Likelihood::default());
     for year in observations.extent().years().iter() {
-        let measured = smooth_rates(&mut graduation, observations, year)
+        let measured = graduation
+            .of_year(observations, year)
             .and_then(|rates| Ok((rates, Statistics::of_rates(ages.first, rates, settings.tail)?)));
         let (rates, statistics) = match measured {
             Err(Error::MissingData { .. }) => continue,

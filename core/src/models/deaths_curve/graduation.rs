@@ -1,6 +1,6 @@
 //! Smooth rates for one calendar year, by penalised Poisson likelihood, with a Kannisto tail.
 
-use crate::life::Span;
+use crate::life::{Observations, Span};
 use crate::limits::MAX_AGE;
 use crate::numerics::linear::{Cholesky, Layout, add_scaled, dot};
 use crate::numerics::real::larger;
@@ -35,6 +35,11 @@ impl<'a> Graduation<'a> {
         rate_count(ages) + 7 * ages.len()
     }
 
+    /// The ages that get a rate when these `ages` are graduated: from the first to 149.
+    pub fn continued_ages(ages: Span) -> Span {
+        Span::new(ages.first, END_AGE - 1)
+    }
+
     /// `lambda` weighs half the squared second differences of `logit m` against the log-likelihood.
     pub fn new(ages: Span, lambda: f64, workspace: &'a mut [f64]) -> Result<Self, Error> {
         check_lambda(lambda)?;
@@ -54,8 +59,17 @@ impl<'a> Graduation<'a> {
         })
     }
 
+    /// Graduates the counts of one `year`. Rates without counts are taken to be smooth already.
+    pub fn of_year(&mut self, observations: &Observations<'_>, year: i32) -> Result<&[f64], Error> {
+        if observations.has_counts() {
+            self.of_counts(|age| observations.counts(age, year))
+        } else {
+            self.of_smooth_rates(|age| observations.rate(age, year))
+        }
+    }
+
     /// Graduates the `(deaths, central exposure)` that `counts` gives for each age, if it has any.
-    pub fn of_counts(
+    pub(super) fn of_counts(
         &mut self,
         mut counts: impl FnMut(i32) -> Option<(f64, f64)>,
     ) -> Result<&[f64], Error> {
@@ -82,7 +96,7 @@ impl<'a> Graduation<'a> {
     }
 
     /// Adds the tail to central rates that are smooth already. Each age needs one, below 1.
-    pub fn of_smooth_rates(&mut self, rate: impl Fn(i32) -> Option<f64>) -> Result<&[f64], Error> {
+    fn of_smooth_rates(&mut self, rate: impl Fn(i32) -> Option<f64>) -> Result<&[f64], Error> {
         for (age, slot) in self.ages.iter().zip(&mut *self.logits) {
             let place = Place::Age(age);
             let rate = rate(age).ok_or(Error::MissingData { what: "death rate", place })?;
@@ -131,7 +145,7 @@ impl<'a> Graduation<'a> {
 
 /// How many rates a graduation of these `ages` gives.
 pub(super) fn rate_count(ages: Span) -> usize {
-    Span::new(ages.first, END_AGE - 1).len()
+    Graduation::continued_ages(ages).len()
 }
 
 pub(super) fn check_lambda(lambda: f64) -> Result<f64, Error> {

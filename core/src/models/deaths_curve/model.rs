@@ -161,12 +161,24 @@ impl<'a> DeathsCurveModel<'a> {
         self.outlook.target(year)
     }
 
-    /// The scenario that the trends describe in a projected `year`.
-    pub fn classification(&self, year: i32) -> Classification {
+    /// The statistics of any `year`: estimated from its data, or those of its forecast curve.
+    pub fn statistics(&self, year: i32) -> Result<Statistics, Error> {
+        if year <= self.outlook.base_year {
+            return self.observed(year).map(|(statistics, _)| statistics);
+        }
+        Ok(self.target(self.moving_year(year)))
+    }
+
+    /// The scenario of any `year`: by the significant slopes of its lines if it has data, and by the
+    /// signs of all slopes in the forecast.
+    pub fn classification(&self, year: i32) -> Result<Classification, Error> {
+        if year <= self.outlook.base_year {
+            return self.observed(year).map(|(_, classification)| classification);
+        }
         let is_moving = self.moving_year(year) == year;
-        Classification(Statistic::CLASSIFYING.map(|statistic| {
+        Ok(Classification(Statistic::CLASSIFYING.map(|statistic| {
             Direction::of(if is_moving { self.outlook.slope(statistic, year.into()) } else { 0.0 })
-        }))
+        })))
     }
 
     /// Each data year that has statistics, with them and with the scenario of its lines.
@@ -272,6 +284,13 @@ impl<'a> DeathsCurveModel<'a> {
     /// The `lambda` and the `tail` with which observed years are measured.
     pub(super) fn estimator(&self) -> (f64, f64) {
         (self.lambda, self.tail)
+    }
+
+    fn observed(&self, year: i32) -> Result<(Statistics, Classification), Error> {
+        let found = self.history().find(|&(measured, ..)| measured == year);
+        let missing =
+            Error::MissingData { what: "observed deaths curve", place: Place::Year(year) };
+        found.map(|(_, statistics, classification)| (statistics, classification)).ok_or(missing)
     }
 
     /// Whether the last year's rates were not graduated, and yet fall between two old ages.

@@ -42,6 +42,13 @@ impl Default for PlausibilitySettings {
     }
 }
 
+impl PlausibilitySettings {
+    /// The years that are looked at in `model`: up to 100 of its data, then the projected ones.
+    pub fn years(&self, model: &dyn FittedModel) -> Result<Span, Error> {
+        reach(model, self).map(|(_, years)| years)
+    }
+}
+
 /// How one statistic passes from the data to the forecast.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

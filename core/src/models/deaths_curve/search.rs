@@ -1,7 +1,8 @@
 //! The nearest bell to a centre, by branch and bound over the pieces of the bell rule.
 //!
 //! A set of pieces is first searched under the rows that they share. It is split only if the point
-//! leaves all of them, and dropped once its distance passes the best so far.
+//! leaves all of them or has far to go to a higher degree of inequality, and it is dropped once its
+//! distance passes the best so far.
 
 use super::Obstacle;
 use super::bell::{Bell, OTHER, Pieces, Row};
@@ -16,6 +17,8 @@ const MAX_ROWS: u32 = 1000;
 const MAX_TANGENTS: u32 = 2000;
 /// Weights that move by less than this have settled.
 const SETTLED: f64 = 1e-11;
+/// Several pieces are searched together only while more inequality moves the weights less than this.
+const NEARBY: f64 = 0.02;
 /// The reward for a unit of inequality while the target is out of reach. Small steps stall.
 const CLIMB: f64 = 100.0;
 /// A climb that gains less inequality than this is at the top.
@@ -147,10 +150,16 @@ impl<'a> Search<'a> {
         goal: Goal<'_>,
         mut tangent: Tangent,
     ) -> Result<Finding, Error> {
+        let start = *self.active.point();
         for _ in 0..MAX_TANGENTS {
             let previous = *self.active.point();
             self.restart(self.centre, pieces);
             let is_in_reach = self.project(pieces, Some(&goal.at_least(&tangent)))?;
+            // Far from the start each piece has an optimum of its own, and one search finds only one.
+            let is_far = !is_in_reach || distance(self.active.point(), &start) > NEARBY;
+            if let Some(halves) = pieces.halves().filter(|_| is_far) {
+                return Ok(Finding::Split(halves));
+            }
             if !is_in_reach {
                 let mut lure = self.centre;
                 add_scaled(&mut lure, CLIMB, &tangent.gradient);

@@ -46,6 +46,7 @@ impl Curve {
         workspace: &mut [f64],
     ) -> Result<Result<Self, Obstacle>, Error> {
         let mut workspace = Workspace::new(workspace, Self::WORKSPACE_LEN)?;
+        check::each("the statistic of a target", &target.to_array(), check::finite)?;
         let splines = match splines_for(self.splines().start_age(), target) {
             Ok(splines) => splines,
             Err(obstacle) => return Ok(Err(obstacle)),
@@ -63,7 +64,7 @@ impl Curve {
 /// The splines of a `target` that passes the plainest tests.
 fn splines_for(start_age: f64, target: &Statistics) -> Result<Splines, Obstacle> {
     let splines = Splines::new(start_age, target.mode, target.upper_bound)?;
-    let rise = [0.0, target.start_density, target.height, f64::INFINITY];
+    let rise = [0.0, target.start_density, target.height];
     let is_in_range = rise.is_sorted_by(|below, above| below < above)
         && target.inequality > 0.0
         && target.inequality < 1.0

@@ -117,7 +117,8 @@ impl TrendSearch {
         })
     }
 
-    pub(super) fn check(&self) -> Result<(), Error> {
+    /// Refuses a setting that is out of its range.
+    pub fn check(&self) -> Result<(), Error> {
         let Self { min_length, max_breaks, alpha } = *self;
         check::that("min_length", min_length as f64, min_length >= FEWEST_YEARS, "at least 3")?;
         check::that("max_breaks", max_breaks as f64, max_breaks < MAX_LINES, "at most 9")?;
