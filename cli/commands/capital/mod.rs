@@ -168,6 +168,7 @@ impl Arguments {
     }
 
     fn state(&self, books: &Books<'_>) -> Result<Output> {
+        self.stress.check(books)?;
         let horizon = if self.run_off { Simulation::RUN_OFF } else { self.horizon.into() };
         let mut output = Output::new(summary::title(books, horizon));
         let named_threats = threats::value(&self.threats, books, &self.source.files, &mut output)?;

@@ -1,5 +1,6 @@
 //! `makeham fit deaths-curve`: spline deaths curves that continue four trends.
 
+pub(crate) mod plausibility;
 mod summary;
 mod what_if;
 mod years;
@@ -20,13 +21,14 @@ use crate::input::{Dataset, parse_span};
 
 /// Older ages come as an open group, if at all.
 const DEFAULT_AGES: Span = Span::new(60, 109);
+/// Where the curves start if they have no clear mode above 60, as for Russian men in the 1990s.
+const LOWER_STARTS: [i32; 3] = [50, 40, 30];
 const DEFAULT_YEAR_COUNT: i32 = 100;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Flags {
     /// The age at which the curves start [default: the first of --ages, or 60]
-    #[arg(long, value_name = "AGE", conflicts_with = "ages")]
-    #[arg(value_parser = clap::value_parser!(i32).range(0..=100))]
+    #[arg(long, value_name = "AGE", value_parser = clap::value_parser!(i32).range(0..=100))]
     x0: Option<i32>,
 
     /// The weight of smoothness in each year's graduation
@@ -60,7 +62,7 @@ pub(super) struct Flags {
     window: Vec<(Statistic, Span)>,
 
     /// Change the trends, by a list of: a slope (mode=0.2), a multiple (ub=2x), either from a year
-    /// on (mode=0x@2040), `doubled`, or `pure:STATISTIC`
+    /// on (mode=0x@2040), `doubled`, `still` or `pure:STATISTIC`
     #[arg(long, value_name = "CHANGES", value_parser = WhatIf::parse, help_heading = "Scenario")]
     what_if: Vec<WhatIf>,
 
@@ -84,11 +86,11 @@ pub(super) struct Flags {
 }
 
 impl Flags {
-    fn select(&self, job: &Job<'_>) -> Result<Dataset> {
-        let ages = Span::new(self.x0.unwrap_or(DEFAULT_AGES.first), DEFAULT_AGES.last);
+    fn select(&self, job: &Job<'_>, start_age: i32) -> Result<Dataset> {
+        let ages = Span::new(start_age, DEFAULT_AGES.last);
         let first_held = job.data.extent().ages().first;
         if self.x0.is_some_and(|x0| x0 < first_held) {
-            bail!("--x0 is {}, but the data start at age {first_held}", ages.first);
+            bail!("--x0 is {start_age}, but the data start at age {first_held}");
         }
         match self.smooth {
             false => job.select_counts(ages, DEFAULT_YEAR_COUNT),
@@ -97,6 +99,20 @@ impl Flags {
             }
             true => job.select(ages, DEFAULT_YEAR_COUNT),
         }
+    }
+
+    /// The data from `start_age`, unless the user chose the ages, and the packed model.
+    fn fit_from(&self, job: &Job<'_>, start_age: i32) -> Result<(Dataset, Vec<f64>)> {
+        let data = self.select(job, start_age)?;
+        let changes: Vec<_> = self.what_if.iter().flat_map(WhatIf::changes).copied().collect();
+        let mut settings = self.settings();
+        settings.changes = &changes;
+        let len = deaths_curve::packed_len(data.extent(), &settings).map_err(blame_flags)?;
+        let mut packed = vec![0.0; len];
+        let mut workspace = vec![0.0; deaths_curve::fit_workspace_len(data.extent(), &settings)?];
+        let len = deaths_curve::fit(&data.observations(), &settings, &mut packed, &mut workspace)?;
+        packed.truncate(len);
+        Ok((data, packed))
     }
 
     fn settings(&self) -> Settings<'static> {
@@ -118,19 +134,23 @@ impl Family for Flags {
     }
 
     fn fit(&self, job: &Job<'_>) -> Result<Fit> {
-        let data = self.select(job)?;
-        let changes: Vec<_> = self.what_if.iter().flat_map(WhatIf::changes).copied().collect();
-        let mut settings = self.settings();
-        settings.changes = &changes;
-        let len =
-            deaths_curve::packed_len(data.extent(), &settings).map_err(|error| match error {
-                Error::InvalidInput { .. } => usage(error.to_string()),
-                _ => error.into(),
-            })?;
-        let mut packed = vec![0.0; len];
-        let mut workspace = vec![0.0; deaths_curve::fit_workspace_len(data.extent(), &settings)?];
-        let len = deaths_curve::fit(&data.observations(), &settings, &mut packed, &mut workspace)?;
-        packed.truncate(len);
+        if self.x0.is_some() && job.arguments.ages.is_some() {
+            return Err(usage("give either --x0 or --ages, whose first age is the same thing"));
+        }
+        let is_start_free = self.x0.is_none() && job.arguments.ages.is_none();
+        let mut is_lowered = false;
+        let first_try = self.fit_from(job, self.x0.unwrap_or(DEFAULT_AGES.first));
+        let (data, packed) = first_try.or_else(|error| {
+            // An impossible scenario of the user's own is not the starting age's fault.
+            is_lowered = is_start_free
+                && self.what_if.is_empty()
+                && matches!(
+                    error.downcast_ref(),
+                    Some(Error::Infeasible { .. } | Error::MissingData { .. })
+                );
+            let mut starts = LOWER_STARTS.into_iter().filter(|_| is_lowered);
+            starts.find_map(|start_age| self.fit_from(job, start_age).ok()).ok_or(error)
+        })?;
 
         let opened = Packed::new(&packed)?;
         let model = DeathsCurveModel::from_packed(opened)?;
@@ -139,6 +159,12 @@ impl Family for Flags {
         }
         let years = years::measure(&model, self.indicators || self.table.is_some())?;
         let mut output = summary::describe(&model, &opened, &years, &self.what_if)?;
+        if is_lowered {
+            let (usual, start_age) = (DEFAULT_AGES.first, data.extent().ages().first);
+            output.warn(format!(
+                "there is no forecast from age {usual}, so the curves start at {start_age}"
+            ));
+        }
         if self.indicators {
             output.table(summary::indicators(&model, &years));
         }
@@ -148,6 +174,14 @@ impl Family for Flags {
         }
         let factors = summary::factors(&model);
         Ok(Fit { packed, data, output, factors })
+    }
+}
+
+/// A setting out of its range is bad usage.
+pub(crate) fn blame_flags(error: Error) -> anyhow::Error {
+    match error {
+        Error::InvalidInput { .. } => usage(error.to_string()),
+        _ => error.into(),
     }
 }
 

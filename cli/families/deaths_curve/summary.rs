@@ -18,12 +18,12 @@ const LEADS: [i32; 7] = [0, 1, 10, 20, 30, 40, 50];
 const INDICATOR_LEADS: [i32; 5] = [-50, -25, 0, 25, 50];
 
 /// A statistic's name for a reader.
-pub(crate) fn label(statistic: Statistic) -> &'static str {
+pub(super) fn label(statistic: Statistic) -> &'static str {
     ["Mode", "Upper bound", "Inequality", "Height", "Log of start"][statistic as usize]
 }
 
 /// A statistic's value, to the digits that it deserves.
-pub(crate) fn shown(statistic: Statistic, value: f64) -> String {
+pub(super) fn shown(statistic: Statistic, value: f64) -> String {
     fixed(value, [2, 2, 4, 5, 3][statistic as usize])
 }
 
@@ -35,6 +35,13 @@ pub(super) fn describe(
 ) -> Result<Output> {
     let (start_age, base_year) = (model.extent().ages().first, model.extent().years().last);
     let mut output = Output::default();
+    let fitted_ages = model.observations(0).map_or(model.extent(), |kept| kept.extent()).ages();
+    output.fact(
+        "data_ages",
+        [fitted_ages.first, fitted_ages.last],
+        "Ages of the data",
+        fitted_ages,
+    );
     for what_if in what_ifs {
         output.line("What if", what_if);
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use makeham::models::deaths_curve::{Change, Pace, Statistic};
 
 const SYNTAX: &str = "write changes such as mode=0.2 (a slope), ub=2x (a multiple), \
-                      mode=0x@2040 (from a year on), doubled, or pure:mode";
+                      mode=0x@2040 (from a year on), doubled, still or pure:mode";
 
 /// Changes to the trends, with the words that asked for them.
 #[derive(Clone, Debug)]
@@ -41,6 +41,9 @@ impl fmt::Display for WhatIf {
 fn parse_undated(text: &str) -> Result<Vec<Change>, String> {
     if text == "doubled" {
         return Ok(Change::DOUBLED_TREND.into());
+    }
+    if text == "still" {
+        return Ok(Statistic::ALL.map(|statistic| Change::new(statistic, Pace::Times(0.0))).into());
     }
     if let Some(name) = text.strip_prefix("pure:") {
         return Ok(Change::pure(parse_statistic(name)?).collect());

@@ -49,10 +49,10 @@ impl Year {
 pub(super) fn measure(model: &DeathsCurveModel<'_>, in_full: bool) -> Result<Vec<Year>> {
     let base_year = model.extent().years().last;
     let future = base_year + 1..=model.limit().map_or(base_year, |limit| limit.last_year);
-    let future = future.map(|year| (year, model.target(year), model.classification(year)));
+
     let (mut workspace, start_age) =
         (vec![0.0; model.workspace_len()], model.base().splines().start_age());
-    let describe = |(year, statistics, scenario)| {
+    let describe = |year| {
         let curve = match (in_full || year >= base_year).then(|| model.curve(year, &mut workspace))
         {
             // An early year's mode may be too near the starting age for a spline.
@@ -62,15 +62,15 @@ pub(super) fn measure(model: &DeathsCurveModel<'_>, in_full: bool) -> Result<Vec
         Ok(Year {
             year,
             is_forecast: year > base_year,
-            statistics,
-            scenario,
+            statistics: model.statistics(year)?,
+            scenario: model.classification(year)?,
             life_expectancy: curve
                 .map_or(Ok(f64::NAN), |curve| curve.life_expectancy(start_age))?,
             distance: curve.map_or(f64::NAN, |curve| curve.distance(model.base())),
             indicators: curve.filter(|_| in_full).map(|curve| curve.indicators()).transpose()?,
         })
     };
-    model.history().chain(future).map(describe).collect()
+    model.history().map(|(year, ..)| year).chain(future).map(describe).collect()
 }
 
 /// Writes years that were measured in full.

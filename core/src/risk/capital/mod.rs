@@ -39,6 +39,7 @@ mod quadrature;
 mod risk_margin;
 mod simulation;
 mod standard_formula;
+mod what_if;
 
 pub use book::Book;
 pub use builder::{BookBuilder, Policy};
