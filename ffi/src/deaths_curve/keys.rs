@@ -31,6 +31,10 @@ pub const MKH_DEATHS_CURVE_SLOPE: i32 = 610;
 pub const MKH_DEATHS_CURVE_TIMES: i32 = 611;
 /// Key, a change: all statistics but this one stand still.
 pub const MKH_DEATHS_CURVE_PURE: i32 = 612;
+/// Key: the age at which the curves of a plausibility check start (default 60, or the model's first).
+pub const MKH_DEATHS_CURVE_START_AGE: i32 = 613;
+/// Key: how many years a plausibility check projects, from 2 to 400 (default 50).
+pub const MKH_DEATHS_CURVE_YEARS_AHEAD: i32 = 614;
 
 /// A statistic: the commonest age at death.
 pub const MKH_DEATHS_CURVE_MODE: i32 = 0;

@@ -1,10 +1,16 @@
 //! The deaths-curve forecast of Börger, Genz and Ruß.
 
+mod curves;
+mod estimators;
 mod fit;
 mod keys;
+mod plausibility;
 
+pub use curves::*;
+pub use estimators::*;
 pub use fit::*;
 pub use keys::*;
+pub use plausibility::*;
 
 use makeham::models::deaths_curve::DeathsCurveModel;
 use makeham::models::packed::Packed;
