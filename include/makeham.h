@@ -1399,6 +1399,16 @@ extern "C" {
 #define MKH_DEATHS_CURVE_PURE 612
 
 /*
+ Key: the age at which the curves of a plausibility check start (default 60, or the model's first).
+ */
+#define MKH_DEATHS_CURVE_START_AGE 613
+
+/*
+ Key: how many years a plausibility check projects, from 2 to 400 (default 50).
+ */
+#define MKH_DEATHS_CURVE_YEARS_AHEAD 614
+
+/*
  A statistic: the commonest age at death.
  */
 #define MKH_DEATHS_CURVE_MODE 0
@@ -3619,6 +3629,152 @@ int32_t mkh_calendar_prices_of_risk(const double *model,
                                     int32_t message_len);
 
 /*
+ The workspace of `mkh_deaths_curve_year`, `mkh_deaths_curve_table` and
+ `mkh_deaths_curve_nearest`. It is under 32 kB.
+ */
+int32_t mkh_deaths_curve_workspace_len(const double *model,
+                                       int32_t model_len,
+                                       int32_t *workspace_len,
+                                       char *message,
+                                       int32_t message_len);
+
+/*
+ The curve of a `year`, observed or forecast.
+
+ Returned: its 5 `statistics`, from `MKH_DEATHS_CURVE_MODE` on; the 21 `weights` of its splines;
+ their `distance` from those of the last data year; and 11 `indicators`: the interquartile range,
+ C10, C50, C90, the deviation above the mode, the fixed and the moving rectangle, the fastest
+ decline, the sharpest corner, the quickest plateau and the prolate index.
+ */
+int32_t mkh_deaths_curve_year(const double *model,
+                              int32_t model_len,
+                              int32_t year,
+                              double *statistics,
+                              int32_t statistics_len,
+                              double *weights,
+                              int32_t weights_len,
+                              double *distance,
+                              double *indicators,
+                              int32_t indicators_len,
+                              double *workspace,
+                              int32_t workspace_len,
+                              char *message,
+                              int32_t message_len);
+
+/*
+ The period life `table` of a `year`, observed or forecast, on the model's own rates.
+
+ Each exact age has a row of 4: the density of deaths, survival from the starting age, the death
+ probability and the complete expectation of life. For cohorts see `mkh_model_life_expectancy`.
+ */
+int32_t mkh_deaths_curve_table(const double *model,
+                               int32_t model_len,
+                               int32_t year,
+                               int32_t first_age,
+                               int32_t last_age,
+                               double *table,
+                               int32_t table_len,
+                               double *workspace,
+                               int32_t workspace_len,
+                               char *message,
+                               int32_t message_len);
+
+/*
+ The scenario of a `year`, observed or forecast: its `code` from 0 to 80, and its `words`, such as
+ "right shift, extension, compression, concentration", for which 64 bytes must be given.
+ */
+int32_t mkh_deaths_curve_scenario(const double *model,
+                                  int32_t model_len,
+                                  int32_t year,
+                                  int32_t *code,
+                                  char *words,
+                                  int32_t words_len,
+                                  char *message,
+                                  int32_t message_len);
+
+/*
+ The 21 `weights` of the curve that has the 5 statistics of `target` and is nearest to the model's
+ base curve. An impossible target gives `MKH_INFEASIBLE` and the reason; running out of iterations
+ gives `MKH_NOT_CONVERGED`.
+ */
+int32_t mkh_deaths_curve_nearest(const double *model,
+                                 int32_t model_len,
+                                 const double *target,
+                                 int32_t target_len,
+                                 double *weights,
+                                 int32_t weights_len,
+                                 double *workspace,
+                                 int32_t workspace_len,
+                                 char *message,
+                                 int32_t message_len);
+
+/*
+ The lengths of the `rates` and the `workspace` of `mkh_deaths_curve_graduate`.
+ */
+int32_t mkh_deaths_curve_graduate_workspace_len(int32_t first_age,
+                                                int32_t last_age,
+                                                int32_t *rates_len,
+                                                int32_t *workspace_len,
+                                                char *message,
+                                                int32_t message_len);
+
+/*
+ Graduates the `deaths` and central `exposures` of one `year`. Without exposures, `deaths` holds
+ rates that must be smooth already.
+
+ Settings: `MKH_DEATHS_CURVE_LAMBDA` and `_TAIL`. Returned: central `rates` from `first_age` to
+ 149, and the 5 `statistics` of their deaths curve, from `MKH_DEATHS_CURVE_MODE` on.
+ */
+int32_t mkh_deaths_curve_graduate(const double *deaths,
+                                  int32_t deaths_len,
+                                  const double *exposures,
+                                  int32_t exposures_len,
+                                  int32_t first_age,
+                                  int32_t last_age,
+                                  int32_t year,
+                                  const double *settings,
+                                  int32_t settings_len,
+                                  double *rates,
+                                  int32_t rates_len,
+                                  double *statistics,
+                                  int32_t statistics_len,
+                                  double *workspace,
+                                  int32_t workspace_len,
+                                  char *message,
+                                  int32_t message_len);
+
+/*
+ The lengths of the `lines` and the `workspace` of `mkh_deaths_curve_lines`, for so many `years`.
+ */
+int32_t mkh_deaths_curve_lines_workspace_len(int32_t years,
+                                             const double *settings,
+                                             int32_t settings_len,
+                                             int32_t *lines_len,
+                                             int32_t *workspace_len,
+                                             char *message,
+                                             int32_t message_len);
+
+/*
+ Cuts yearly `values` from `first_year` into separate straight lines. NaN marks a missing year.
+
+ Settings: `MKH_DEATHS_CURVE_MIN_LENGTH`, `_MAX_BREAKS` and `_ALPHA`. Returned: `line_count` rows
+ at the start of `lines`, oldest first, each with the first and last year, the value in that last
+ year, the slope, and the sign of the slope if it is significant (else 0).
+ */
+int32_t mkh_deaths_curve_lines(const double *values,
+                               int32_t values_len,
+                               int32_t first_year,
+                               const double *settings,
+                               int32_t settings_len,
+                               double *lines,
+                               int32_t lines_len,
+                               int32_t *line_count,
+                               double *workspace,
+                               int32_t workspace_len,
+                               char *message,
+                               int32_t message_len);
+
+/*
  The lengths of the `model` and the `workspace` of `mkh_deaths_curve_fit`.
  */
 int32_t mkh_deaths_curve_fit_workspace_len(int32_t first_age,
@@ -3683,6 +3839,42 @@ int32_t mkh_deaths_curve_what_if(const double *model,
                                  int32_t workspace_len,
                                  char *message,
                                  int32_t message_len);
+
+/*
+ The lengths of the `statistics` and the `workspace` of `mkh_plausibility`.
+ */
+int32_t mkh_plausibility_workspace_len(const double *model,
+                                       int32_t model_len,
+                                       const double *settings,
+                                       int32_t settings_len,
+                                       int32_t *statistics_len,
+                                       int32_t *workspace_len,
+                                       char *message,
+                                       int32_t message_len);
+
+/*
+ The deaths curve of a model of any family through its data and forecast, and how they join.
+
+ Settings: `MKH_DEATHS_CURVE_START_AGE`, `_YEARS_AHEAD`, `_MIN_LENGTH`, `_MAX_BREAKS`, `_ALPHA`
+ and the basis keys. Returned: `year_count` rows at the start of `statistics`, one for each year
+ that has a curve: the year, the mode, the upper bound, the degree of inequality and the height.
+ `joins` has a row of 8 for each of those four: the first year of the data's latest line; that
+ line's and the model's value in the first projected year; their gap in standard errors; 1 if
+ that is a jump; the line's and the forecast's slope; and 1 if the trend is reversed.
+ */
+int32_t mkh_plausibility(const double *model,
+                         int32_t model_len,
+                         const double *settings,
+                         int32_t settings_len,
+                         double *statistics,
+                         int32_t statistics_len,
+                         int32_t *year_count,
+                         double *joins,
+                         int32_t joins_len,
+                         double *workspace,
+                         int32_t workspace_len,
+                         char *message,
+                         int32_t message_len);
 
 /*
  The workspace of `mkh_kalman`.
