@@ -61,8 +61,10 @@ fn the_projection_is_the_closed_form() {
         let process = Process::new(Default::default(), state).unwrap();
         let packed = pack(&process);
         let (model, basis) = (Model::open(&packed).unwrap(), Basis::default());
-        let mut workspace = vec![0.0; Projection::workspace_len(&*model, &basis).unwrap()];
-        let projection = Projection::new(&*model, &basis, &mut workspace).unwrap();
+        let years = Span::new(2021, 2090);
+        let mut workspace =
+            vec![0.0; Projection::workspace_len_over(&*model, &basis, years).unwrap()];
+        let projection = Projection::over(&*model, &basis, years, &mut workspace).unwrap();
         let read = |age: u32, year| -> Vec<f64> {
             let curve = projection.cohort_curve(age.into(), year, WithinYear::default()).unwrap();
             yearly(101 - age).into_iter().map(|term| curve.survival(term).unwrap()).collect()

@@ -4,7 +4,36 @@ use makeham::life::Span;
 use makeham::models::forward::{Expectancies, Shocks};
 
 use crate::common::*;
-use crate::support::assert_close;
+use crate::support::{assert_all_close, assert_close};
+
+#[test]
+#[ignore = "needs ../shared"]
+fn us_women_give_the_published_expectancies_and_tables_1_and_2() {
+    let fit = |self_consistent| {
+        let chosen = settings(|s| (s.lead, s.self_consistent) = (-1, self_consistent));
+        fit(&us_women().observations(), &chosen).unwrap()
+    };
+    let (constrained, free) = (fit(true), fit(false));
+    for (age, printed) in [(50, 34.59), (70, 16.54)] {
+        let curve = quoted_curve(&constrained, age, 0, (96 - age) as usize);
+        assert_close("expectancy", curve.iter().map(|row| row[0].exp()).sum(), printed, 0.02);
+    }
+    let eigenvalues = field(&constrained, "eigenvalues");
+    assert_all_close("table 1", &eigenvalues[..4], &[0.0241, 0.0009, 0.0002, 0.0001], 1e-4, 0.0);
+    assert_close("share", eigenvalues[0] / eigenvalues.iter().sum::<f64>(), 0.9447, 0.005);
+
+    // Each estimate lies within one of the printed standard errors.
+    let table_2 = [
+        (constrained, [1.57e-6, 1.95e-10, 0.146, 16.54, 0.0042], [1e-6, 3.6e-10, 0.01, 2.1, 0.001]),
+        (free, [1.96e-6, 2e-10, 0.145, 16.65, 0.0041], [1.2e-6, 3.3e-10, 0.01, 2.2, 0.001]),
+    ];
+    for (model, printed, errors) in table_2 {
+        let fitted = open(&model).factors()[0].parameters();
+        for ((got, printed), error) in fitted.into_iter().zip(printed).zip(errors) {
+            assert_close("table 2", got, printed, error);
+        }
+    }
+}
 
 #[test]
 fn the_calibration_gives_the_published_level_and_trend() {

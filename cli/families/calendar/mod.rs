@@ -4,17 +4,19 @@ mod annuity;
 mod pricing;
 mod summary;
 
-use anyhow::Result;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 use makeham::Error;
-use makeham::life::{Observations, Span};
+use makeham::life::{Observations, Span, rate_from_probability};
 use makeham::models::calendar::{self, CalendarModel, Filter, Kernel, Profile, Settings, Variant};
 use makeham::models::packed::Packed;
 use makeham::models::smoothing::smooth_old_ages;
 
 use super::{Family, Fit, Job};
 use crate::failure::usage;
-use crate::input::{DataArguments, Dataset, Sex};
+use crate::input::{DataArguments, Dataset, FileOptions, Sex, TableRates, read_life_table};
 use crate::output::Output;
 
 const DEFAULT_AGES: Span = Span::new(20, 100);
@@ -39,6 +41,10 @@ pub(super) struct Flags {
     #[arg(long, default_value = "makeham")]
     baseline: BaselineName,
 
+    /// Let rates revert to a multiple of this life table's instead
+    #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
+    baseline_table: Option<PathBuf>,
+
     /// The speed of the longevity factor, held fixed
     #[arg(long, value_name = "SPEED", default_value_t = Settings::default().alpha)]
     alpha: f64,
@@ -61,8 +67,8 @@ pub(super) struct Flags {
 
     /// Fit the paper's benchmark instead: a Gaussian hazard for each living cohort
     #[arg(long, conflicts_with_all = [
-        "kernel", "filter", "baseline", "alpha", "theta_bar", "jump_level", "no_jumps", "rates_at",
-        "negative_rates", "annuity", "pricing",
+        "kernel", "filter", "baseline", "baseline_table", "alpha", "theta_bar", "jump_level",
+        "no_jumps", "rates_at", "negative_rates", "annuity", "pricing",
     ])]
     cohort_benchmark: bool,
 
@@ -110,7 +116,8 @@ enum RatesAt {
 }
 
 impl Flags {
-    fn settings(&self) -> Settings<'static> {
+    /// All settings but a baseline from a file.
+    fn settings<'a>(&self) -> Settings<'a> {
         let mut settings = Settings::default();
         settings.variant = if self.cohort_benchmark { Variant::Cohort } else { Variant::Calendar };
         settings.kernel = match self.kernel {
@@ -140,11 +147,15 @@ impl Family for Flags {
     fn fit(&self, job: &Job<'_>) -> Result<Fit> {
         let default_years = (job.last_year + 1 - DEFAULT_FIRST_YEAR).max(FEWEST_DEFAULT_YEARS);
         let data = job.select(DEFAULT_AGES, default_years)?;
-        let (extent, settings) = (data.extent(), self.settings());
+        let (extent, mut settings, mut output) = (data.extent(), self.settings(), Output::default());
+        let table = self.baseline_table.as_ref().map(|path| read_baseline(path, job, &mut output));
+        let table = table.transpose().context("cannot read the baseline")?;
+        if let Some((first_age, rates)) = &table {
+            settings.baseline = Profile::Table { first_age: *first_age, rates };
+        }
         let mut packed = vec![0.0; calendar::packed_len(extent, &settings).map_err(blame_flags)?];
         let mut workspace = vec![0.0; calendar::fit_workspace_len(extent, &settings)?];
 
-        let mut output = Output::default();
         let rates = life_table_rates(job, &data, &mut output)?;
         let observations = Observations::from_rates(extent, &rates)?;
         let len = calendar::fit(&observations, &settings, &mut packed, &mut workspace)?;
@@ -172,6 +183,16 @@ fn blame_flags(error: Error) -> anyhow::Error {
         Error::InvalidInput { .. } => usage(error.to_string()),
         _ => error.into(),
     }
+}
+
+/// The first age of a life table, and its death rates from there.
+fn read_baseline(path: &Path, job: &Job<'_>, output: &mut Output) -> Result<(i32, Vec<f64>)> {
+    let file = read_life_table(path, job.arguments.sex, &FileOptions::default())?;
+    let TableRates::ByAge(table) = file.rates else {
+        bail!("{} holds several years, and a baseline is for one", path.display())
+    };
+    output.convention(format!("The baseline is a multiple of the rates of {}.", path.display()));
+    Ok((table.first_age, table.probabilities.into_iter().map(rate_from_probability).collect()))
 }
 
 /// The rates of the `chosen` cells. Counts are smoothed over all the ages that the source has.

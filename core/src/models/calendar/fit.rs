@@ -127,9 +127,8 @@ pub fn fit_workspace_len(extent: Extent, settings: &Settings<'_>) -> Result<usiz
     Ok(match settings.variant {
         Variant::Calendar => {
             Likelihood::workspace_len(extent, settings.widest_band(extent))
-                + search::workspace_len(ages, years)
                 + ages
-                + 3 * years
+                + search::workspace_len(ages, years).max(ages + 3 * years)
         }
         Variant::Cohort => cohort::fit_workspace_len(extent),
     })
@@ -165,7 +164,9 @@ pub fn fit(
     let (ages, years) = (extent.ages(), extent.years().len());
     let band = settings.widest_band(extent);
     let mut likelihood = Likelihood::new(observations, band, &mut workspace)?;
-    let mut parameters = search::maximise(&mut likelihood, settings, years, &mut workspace)?;
+    let table = workspace.take(ages.len())?;
+    let mut parameters =
+        search::maximise(&mut likelihood, settings, years, table, workspace.rest())?;
     let (theta, variance) = (workspace.take(years)?, workspace.take(years)?);
     let loglik = likelihood.evaluate(&parameters, settings.filter, |year, state| {
         [theta[year], variance[year]] = state;

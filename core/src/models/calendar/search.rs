@@ -29,7 +29,7 @@ pub(super) fn variables(profile: &Profile<'_>) -> usize {
 }
 
 pub(super) fn workspace_len(ages: usize, years: usize) -> usize {
-    optimise::workspace_len(MAKEHAM_VARIABLES) + 2 * (ages + years)
+    optimise::workspace_len(MAKEHAM_VARIABLES) + ages + 2 * years
 }
 
 /// Coordinates in which the likelihood is nearly quadratic and they are nearly uncorrelated:
@@ -73,16 +73,17 @@ impl Coordinates<'_> {
     }
 }
 
-/// The parameters of the greatest likelihood, without jumps.
-pub(super) fn maximise<'w>(
+/// The parameters of the greatest likelihood, without jumps. A tabulated baseline is left in `table`.
+pub(super) fn maximise<'t>(
     likelihood: &mut Likelihood<'_>,
     settings: &Settings<'_>,
     years: usize,
-    workspace: &mut Workspace<'w>,
-) -> Result<Parameters<'w>, Error> {
+    table: &'t mut [f64],
+    workspace: &mut [f64],
+) -> Result<Parameters<'t>, Error> {
     let ages = likelihood.ages();
-    let (shape, table) = (workspace.take(ages.len())?, workspace.take(ages.len())?);
-    let scratch = workspace.take(2 * years)?;
+    let mut workspace = Workspace::new(workspace, workspace_len(ages.len(), years))?;
+    let (shape, scratch) = (workspace.take(ages.len())?, workspace.take(2 * years)?);
     let (mut point, least_rate) = starting_point(likelihood, &settings.baseline, shape, scratch)?;
     let coordinates = Coordinates { fixed: settings.fixed(), ages, least_rate, shape };
 
