@@ -1,7 +1,8 @@
 //! Exponentials and logarithms without branches, for any [`Real`].
 //!
 //! They differ from `libm` in the last bit on some inputs, so a quantity must use one or the other
-//! on every route. All are within 1 unit in the last place of it, but for `exp_m1`, within 2.
+//! on every route. `exp_m1` is within 2 units in the last place of it, and the rest within 1
+//! unless they say otherwise.
 
 use core::f64::consts::{LOG2_E, SQRT_2};
 
@@ -32,11 +33,42 @@ pub(crate) fn exp_m1<R: Real>(x: R) -> R {
     (half_scale * fraction + (half_scale - 0.5)) * 2.0
 }
 
+/// `e^x` for `x` at most 0, within 3 units in the last place. It stops falling at 3e-308.
+///
+/// This and [`quick_decay`] trade half the multiplications of a series for one division.
+#[inline(always)]
+pub(crate) fn quick_exp<R: Real>(x: R) -> R {
+    let (power, rest) = split(larger(x, R::splat(-708.0)));
+    let (even, odd) = pade(rest);
+    (even + odd) / (even - odd) * power_of_two(power)
+}
+
+/// `1 - e^-x` for `x` from 0 to 1, within 3 units in the last place.
+#[inline(always)]
+pub(crate) fn quick_decay<R: Real>(x: R) -> R {
+    let (even, odd) = pade(x);
+    (odd + odd) / (even + odd)
+}
+
+/// Padé's approximant of degree 7, `e^x = (even + odd) / (even - odd)`, which errs by `2e-16 x^15`.
+#[inline(always)]
+fn pade<R: Real>(x: R) -> (R, R) {
+    let square = x * x;
+    let even = ((square * 56.0 + 25_200.0) * square + 1_995_840.0) * square + 17_297_280.0;
+    (even, (((square + 1512.0) * square + 277_200.0) * square + 8_648_640.0) * x)
+}
+
+/// The whole `power` and the `rest` for which `x = power ln 2 + rest`.
+#[inline(always)]
+fn split<R: Real>(x: R) -> (R, R) {
+    let power = (x * LOG2_E + ROUNDER) - ROUNDER;
+    (power, (x - power * LN_2_HIGH) - power * LN_2_LOW)
+}
+
 /// The whole `power` and the `fraction` for which `e^x = 2^power (1 + fraction)`.
 #[inline(always)]
 fn reduce<R: Real>(x: R) -> (R, R) {
-    let power = (x * LOG2_E + ROUNDER) - ROUNDER;
-    let r = (x - power * LN_2_HIGH) - power * LN_2_LOW;
+    let (power, r) = split(x);
     // Taylor's series to r^13 leaves 4e-18 at |r| = ln(2)/2. Estrin's order keeps the chain short.
     let r2 = r * r;
     let r4 = r2 * r2;
@@ -124,6 +156,18 @@ mod tests {
         assert_within(2, exp_m1, libm::expm1, 1e-300);
         assert_within(1, ln, libm::log, 0.0);
         assert_within(1, ln_1p, libm::log1p, 0.0);
+    }
+
+    #[test]
+    fn the_quick_functions_keep_their_error_budget_in_their_ranges() {
+        for x in inputs() {
+            let (got, expected) = match x {
+                -708.0..0.0 => (quick_exp(x), libm::exp(x)),
+                1e-300..=1.0 => (quick_decay(x), -libm::expm1(-x)),
+                _ => continue,
+            };
+            assert!(got.to_bits().abs_diff(expected.to_bits()) <= 3, "{x:e}: {got:e}");
+        }
     }
 
     struct AllFunctions(Vec<f64>);

@@ -3,7 +3,7 @@
 use super::Link;
 use crate::Error;
 use crate::numerics::dispatch::{Kernel, dispatch};
-use crate::numerics::elementary::{exp, exp_m1};
+use crate::numerics::elementary::{exp, exp_m1, quick_decay, quick_exp};
 use crate::numerics::random::Stream;
 use crate::numerics::real::{Real, larger};
 use crate::numerics::special::{logistic, logit, poisson_log_mass};
@@ -108,18 +108,44 @@ impl Kernel for Probabilities<'_> {
 #[inline(always)]
 fn probabilities<R: Real>(link: Link, values: &mut [f64]) {
     match link {
-        Link::Log => {
+        // Rates are nearly always below 1. Both arms give such a cell the same bits.
+        Link::Log if values.iter().fold(true, |all, &predictor| all & (predictor < 0.0)) => {
             for lanes in values.chunks_exact_mut(R::WIDTH) {
-                exp(R::load(lanes)).store(lanes);
+                quick_exp(R::load(lanes)).store(lanes);
             }
             for lanes in values.chunks_exact_mut(R::WIDTH) {
-                (-exp_m1(-R::load(lanes))).store(lanes);
+                quick_decay(R::load(lanes)).store(lanes);
+            }
+        }
+        Link::Log => {
+            for lanes in values.chunks_exact_mut(R::WIDTH) {
+                let predictor = R::load(lanes);
+                let (low, high) = (quick_decay(quick_exp(predictor)), -exp_m1(-exp(predictor)));
+                predictor.if_below(R::splat(0.0), low, high).store(lanes);
             }
         }
         Link::Logit => {
             for lanes in values.chunks_exact_mut(R::WIDTH) {
                 (R::splat(1.0) / (exp(-R::load(lanes)) + 1.0)).store(lanes);
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_probability_is_accurate_and_does_not_depend_on_its_neighbours() {
+        let predictors: [f64; 400] = core::array::from_fn(|step| 0.05 * step as f64 - 16.0);
+        let mut together = predictors;
+        Link::Log.to_probabilities(&mut together);
+        for (predictor, got) in predictors.into_iter().zip(together) {
+            let mut alone = [predictor];
+            Link::Log.to_probabilities(&mut alone);
+            let expected = -libm::expm1(-libm::exp(predictor));
+            assert!(alone == [got] && (got - expected).abs() < 1e-15 * expected, "{predictor}");
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use super::{Settings, Structure};
 use crate::life::{Extent, Span};
+use crate::numerics::dispatch::{Kernel, dispatch};
 use crate::numerics::linear::add_scaled;
-use crate::numerics::real::larger;
+use crate::numerics::real::{Real, larger};
 
 /// The most period indices of any structure.
 pub(super) const MAX_INDICES: usize = 3;
@@ -145,21 +146,7 @@ impl Shape {
 
     /// Fills `rows` with the predictors of whole years, from the one in position `first`.
     pub(super) fn predict(self, vector: &[f64], first: usize, rows: &mut [f64]) {
-        let Terms { alpha, loadings, gamma, kappa } = self.split(vector);
-        let (ages, years) = (self.ages.len(), self.years.len());
-        for (year, row) in (first..years).zip(rows.chunks_exact_mut(ages)) {
-            if alpha.is_empty() {
-                row.fill(0.0);
-            } else {
-                row.copy_from_slice(alpha);
-            }
-            for (index, loadings) in loadings.chunks_exact(ages).enumerate() {
-                add_scaled(row, kappa[index * years + year], loadings);
-            }
-            if let Some(cohorts) = gamma.get(year..year + ages) {
-                add_reversed(row, cohorts);
-            }
-        }
+        dispatch(Prediction { shape: self, terms: self.split(vector), first, rows });
     }
 
     /// Copies as much of `source`, a vector of the same model with another last year, as fits.
@@ -173,6 +160,52 @@ impl Shape {
             copy_start(row, source);
         }
     }
+}
+
+struct Prediction<'a> {
+    shape: Shape,
+    terms: Terms<&'a [f64]>,
+    first: usize,
+    rows: &'a mut [f64],
+}
+
+impl Kernel for Prediction<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<R: Real>(self) {
+        let Terms { alpha, loadings, gamma, kappa } = self.terms;
+        let (ages, years) = (self.shape.ages.len(), self.shape.years.len());
+        let (leading, others) = loadings.split_at(ages);
+        for (year, row) in (self.first..years).zip(self.rows.chunks_exact_mut(ages)) {
+            if alpha.is_empty() {
+                row.fill(0.0);
+                add_scaled(row, kappa[year], leading);
+            } else {
+                fill_row::<R>(row, alpha, kappa[year], leading);
+            }
+            for (index, loadings) in (1..).zip(others.chunks_exact(ages)) {
+                add_scaled(row, kappa[index * years + year], loadings);
+            }
+            if let Some(cohorts) = gamma.get(year..year + ages) {
+                add_reversed(row, cohorts);
+            }
+        }
+    }
+}
+
+/// `row = alpha + kappa · beta`. The last vector overlaps the one before it, which leaves no tail.
+#[inline(always)]
+fn fill_row<R: Real>(row: &mut [f64], alpha: &[f64], kappa: f64, beta: &[f64]) {
+    let Some(last) = row.len().checked_sub(R::WIDTH) else {
+        row.copy_from_slice(alpha);
+        return add_scaled(row, kappa, beta);
+    };
+    let inputs = alpha.chunks_exact(R::WIDTH).zip(beta.chunks_exact(R::WIDTH));
+    for (lanes, (alpha, beta)) in row.chunks_exact_mut(R::WIDTH).zip(inputs) {
+        (R::load(alpha) + R::load(beta) * kappa).store(lanes);
+    }
+    (R::load(&alpha[last..]) + R::load(&beta[last..]) * kappa).store(&mut row[last..]);
 }
 
 /// Adds `source` from its end. In any one year, the cohorts run against the ages.
