@@ -55,6 +55,17 @@ fn a_life_table_can_be_the_baseline() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
+fn the_fit_names_the_youngest_life_whose_curve_does_not_turn() {
+    let folder = Folder::new();
+    let fit = folder.json("fit calendar shared/data/hmd/ITA --sex male -o model.json");
+    let age = fit["whole_life_from_age"].as_i64().unwrap();
+    assert!(fit["warnings"][0].as_str().unwrap().contains("turns upwards"));
+    folder.json(&format!("project model.json --age {age}"));
+    folder.refuses(&format!("project model.json --age {}", age - 1), 1, "rises at age");
+}
+
+#[test]
 fn bad_flags_and_data_are_told_apart() {
     let folder = Folder::new();
     for (flags, code, words) in [

@@ -1,5 +1,6 @@
 //! Fits to simulated and real data, and the smoothing that comes before them.
 
+use makeham::Error;
 use makeham::life::{Observations, WithinYear};
 use makeham::models::calendar::{self, Filter, Kernel, Profile, Settings, Variant};
 use makeham::models::smoothing::smooth_old_ages;
@@ -116,6 +117,7 @@ fn smoothing_rebuilds_the_belgian_life_table_rates() {
 #[test]
 #[ignore = "needs ../shared"]
 fn every_population_fits_from_1950_and_projects() {
+    let mut turned = Vec::new();
     for population in POPULATIONS {
         let (first, last) = hmd_years(population);
         for sex in ["female", "male", "total"] {
@@ -132,10 +134,18 @@ fn every_population_fits_from_1950_and_projects() {
                 let (model, basis) = (Model::open(&packed).unwrap(), Basis::default());
                 let mut workspace = vec![0.0; Projection::workspace_len(&*model, &basis).unwrap()];
                 let projection = Projection::new(&*model, &basis, &mut workspace).unwrap();
-                let curve = projection.curve(65.0, WithinYear::default()).expect(&what);
+                let curve = match projection.curve(65.0, WithinYear::default()) {
+                    Err(Error::ImproperCurve { age, .. }) => {
+                        turned.push((population, sex, age));
+                        continue;
+                    }
+                    curve => curve.expect(&what),
+                };
                 let years = makeham::life::SurvivalCurve::life_expectancy(&curve).unwrap();
                 assert!((10.0..30.0).contains(&years), "{what}: {years}");
             }
         }
     }
+    // Their fitted rates fall so fast that the variance overtakes the mean within the table.
+    assert_eq!(turned, [("ITA", "male", 110)]);
 }

@@ -2,7 +2,6 @@
 
 use makeham::Error;
 use makeham::life::Extent;
-use makeham::models::Model;
 use makeham::models::forward::{self, Factor, Forecaster, Forecasts, Settings, Shocks, Variant};
 use makeham::numerics::random::Stream;
 
@@ -180,13 +179,17 @@ fn bad_data_and_settings_are_refused_by_name() {
 #[test]
 #[ignore = "needs ../shared"]
 fn every_population_converges() {
+    let mut at_bound = Vec::new();
     for population in POPULATIONS {
         let (first, last) = hmd_years(population);
         for sex in ["female", "male"] {
             let counts = Counts::hmd(population, sex, (30, 95), (first.max(1945), last));
             let packed = fit(&counts.observations(), &Settings::default());
             let packed = packed.unwrap_or_else(|error| panic!("{population} {sex}: {error}"));
-            Model::open(&packed).unwrap();
+            if field(&packed, "at_bound") == [1.0] {
+                at_bound.push((population, sex));
+                continue;
+            }
             // The model's variance in all cells together is near that of the first component,
             // less the ridge, which takes its share of every direction.
             let factor = open(&packed).factors()[0];
@@ -198,4 +201,6 @@ fn every_population_converges() {
             assert_close(&format!("{population} {sex}"), ratio, 1.0, 0.25);
         }
     }
+    // Their first component is the noise at age 95, a shape that the volatility cannot take.
+    assert_eq!(at_bound, [("NLD", "male")]);
 }

@@ -1,12 +1,13 @@
 //! Simulation, and the one-year view by re-estimation.
 
 use makeham::life::{Grid, rate_from_probability};
+use makeham::models::FittedModel;
 use makeham::models::gapc::{Link, Method, Resampling, Settings, Structure};
 use makeham::models::packed::Entry;
 use makeham::numerics::random::Stream;
 
 use crate::fixture::{Fitted, fit, moments, simulated, workspace};
-use crate::support::{assert_all_close, assert_close, extent};
+use crate::support::{Counts, assert_all_close, assert_close, extent};
 
 fn log_rate(q: f64) -> f64 {
     rate_from_probability(q).ln()
@@ -151,4 +152,24 @@ fn typed_terms_are_enough_to_project_and_simulate() {
     assert_eq!(typed.paths(10, 10, 0..2), fitted.paths(10, 10, 0..2));
     assert!(typed.model().statistics().is_none());
     assert!(typed.paths(2, 10, 0..1)[0].values().iter().all(|q| (0.0..1.0).contains(q)));
+}
+
+#[test]
+fn a_p_spline_warns_when_its_forecast_leaves_the_past_trend() {
+    let warnings = |last_years_slope: f64| {
+        let extent = extent((60, 79), (1981, 2020));
+        let deaths = extent.cells().map(|(age, year)| {
+            let trend = -0.02 * f64::from(year - 2000);
+            let turn = (last_years_slope + 0.02) * f64::from(year.max(2010) - 2010);
+            1e6 * (0.1 * f64::from(age - 110) + trend + turn).exp()
+        });
+        let counts = Counts { extent, deaths: deaths.collect(), exposures: vec![1e6; 800] };
+        let mut warnings = String::new();
+        let fitted = fit(&counts, &Settings::new(Structure::PSpline));
+        fitted.model().warnings(&mut |warning| warnings += &warning.to_string());
+        warnings
+    };
+    assert_eq!(warnings(-0.02), "");
+    assert!(warnings(-0.06).contains("a year, against -3."), "{}", warnings(-0.06));
+    assert!(warnings(0.01).contains("rises at some ages"));
 }

@@ -166,8 +166,10 @@ impl Family for Flags {
             summary::describe_cohorts(&fields, &mut output);
             return Ok(Fit { packed, data, output, factors: Vec::new() });
         }
-        let process = CalendarModel::from_packed(fields)?.process()?;
+        let model = CalendarModel::from_packed(fields)?;
+        let process = model.process()?;
         let factors = vec![summary::describe(&fields, &process, &mut output)];
+        summary::describe_turn(&model, &mut output)?;
         if self.negative_rates {
             summary::describe_negative_rates(&process, &mut output)?;
         }

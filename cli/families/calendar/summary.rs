@@ -1,8 +1,10 @@
 //! What `fit calendar` says about a model.
 
 use anyhow::Result;
+use makeham::life::WithinYear;
 use makeham::models::calendar::Process;
 use makeham::models::packed::Packed;
+use makeham::models::{Basis, FittedModel, Projection};
 use serde_json::json;
 
 use crate::families::Factor;
@@ -27,6 +29,8 @@ const PARAMETERS: [(&str, &str); 14] = [
 ];
 const HELD_FIXED: [&str; 3] = ["alpha", "theta_bar", "theta0"];
 const NEGATIVE_RATE_YEARS: u32 = 5;
+/// A model that cannot value lives of this age for life is of little use for pensions.
+const PENSION_AGE: i32 = 60;
 
 /// Describes the fit, and returns its longevity factor.
 pub(super) fn describe(fields: &Packed<'_>, process: &Process<'_>, output: &mut Output) -> Factor {
@@ -69,6 +73,25 @@ pub(super) fn describe(fields: &Packed<'_>, process: &Process<'_>, output: &mut 
         first: fields.extent().years().first,
         values: fields.entry("filtered_theta").values().to_vec(),
     }
+}
+
+/// Says from which age the best estimate lasts a lifetime without turning upwards.
+pub(super) fn describe_turn(model: &dyn FittedModel, output: &mut Output) -> Result<()> {
+    let basis = Basis::default();
+    let mut workspace = vec![0.0; Projection::workspace_len(model, &basis)?];
+    // Ages that the default closure cannot extend are no fault of the fit.
+    let Ok(projection) = Projection::new(model, &basis, &mut workspace) else { return Ok(()) };
+    let turns = |&age: &i32| projection.curve(age.into(), WithinYear::default()).is_err();
+    let turned = model.extent().ages().iter().rev().find(turns);
+    let youngest = turned.map_or(model.extent().ages().first, |age| age + 1);
+    output.fact("whole_life_from_age", youngest, "Whole lives from age", youngest);
+    if let Some(age) = turned.filter(|&age| age >= PENSION_AGE) {
+        output.warn(format!(
+            "survival turns upwards in old age for lives now aged {age} or less, so they can be \
+             valued for a limited term only; fewer old ages (--ages) put off the turn"
+        ));
+    }
+    Ok(())
 }
 
 pub(super) fn describe_negative_rates(process: &Process<'_>, output: &mut Output) -> Result<()> {

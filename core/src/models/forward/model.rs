@@ -255,7 +255,10 @@ impl FittedModel for ForwardModel<'_> {
             warn(format_args!("the volatility rests on only {changes} yearly changes of forecast"));
         }
         if self.packed.optional("at_bound") == Some(1.0) {
-            warn(format_args!("a parameter of the volatility stopped at the end of its range"));
+            warn(format_args!(
+                "a parameter of the volatility stopped at the end of its range, as when noise at \
+                 the oldest ages rules the fit: try fewer of them"
+            ));
         }
         if let [asked, converged] = *self.packed.values("replicates")
             && converged < asked

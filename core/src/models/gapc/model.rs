@@ -15,6 +15,9 @@ use crate::numerics::special::normal_quantile;
 use crate::workspace::Workspace;
 use crate::{Error, Place, check};
 
+/// How far a P-spline's yearly improvement may stray from that of its data without a warning.
+const TOLERABLE_TURN: f64 = 0.015;
+
 /// A fitted model of this family, as a checked view on its packed array.
 #[derive(Clone, Debug)]
 pub struct GapcModel<'a> {
@@ -306,10 +309,15 @@ impl FittedModel for GapcModel<'_> {
         let terms = match &self.form {
             Form::Terms(terms) => terms,
             Form::Spline(spline) => {
-                if spline.rises() {
+                let ([past, future], rises) = (spline.slopes(), spline.rises());
+                if rises || (future - past).abs() > TOLERABLE_TURN {
                     warn(format_args!(
-                        "the P-spline forecast rises at some ages: it carries on the slope of the last few years, \
-                         and a larger penalty along years steadies it"
+                        "the P-spline forecast carries on the slope of the last few years{}: rates \
+                         move by {:+.1}% a year, against {:+.1}% in the data; a larger penalty \
+                         along years steadies it",
+                        if rises { ", and rises at some ages" } else { "" },
+                        100.0 * future,
+                        100.0 * past
                     ));
                 }
                 return;
@@ -323,12 +331,14 @@ impl FittedModel for GapcModel<'_> {
         }
         if terms.gamma.iter().any(|gamma| gamma.abs() > 1.0) {
             warn(format_args!(
-                "a cohort effect passes 1 in size: it is probably offsetting the other terms, and the projection is fragile"
+                "a cohort effect passes 1 in size: it is probably offsetting the other terms, and \
+                 the projection is fragile"
             ));
         }
         if self.sample().is_err() {
             warn(format_args!(
-                "the model holds no deaths and exposures, so its scenarios cannot refit: they move the indices and their drift alone"
+                "the model holds no deaths and exposures, so its scenarios cannot refit: they \
+                 move the indices and their drift alone"
             ));
         }
     }

@@ -17,6 +17,7 @@ use super::terms::copy_start;
 use super::{Settings, lend};
 use crate::life::{Extent, Span};
 use crate::models::packed::{Entry, Packed};
+use crate::numerics::statistics::mean;
 use crate::workspace::Workspace;
 use crate::{Error, Place, check};
 
@@ -187,6 +188,16 @@ impl<'a> SplineModel<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The yearly change of the predictor, averaged over the ages: in the data, and in the forecast.
+    pub(super) fn slopes(&self) -> [f64; 2] {
+        let (columns, knot_years) = (self.surface.columns(), self.surface.knot_years());
+        let level = |row: usize| mean(&self.forecast[row * columns..][..columns]);
+        // Each row of coefficients lies near the surface at a knot; these two, at the data's ends.
+        let (first, now, end) = (1, self.surface.rows() - 2, self.forecast.len() / columns - 1);
+        [(first, now), (now, end)]
+            .map(|(from, to)| (level(to) - level(from)) / ((to - from) as f64 * knot_years))
     }
 
     /// Whether, at some age, the forecast ends higher than the data do.

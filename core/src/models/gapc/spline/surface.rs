@@ -73,6 +73,11 @@ impl Surface {
         Self { years: Axis { splines: last as usize + 4, ..self.years }, ..self }
     }
 
+    /// The years from one knot to the next.
+    pub(super) fn knot_years(self) -> f64 {
+        (self.years.coordinate(1) - self.years.coordinate(0)).recip()
+    }
+
     pub(super) fn ages(self) -> usize {
         self.ages.points
     }
