@@ -147,7 +147,8 @@ impl Family for Flags {
     fn fit(&self, job: &Job<'_>) -> Result<Fit> {
         let default_years = (job.last_year + 1 - DEFAULT_FIRST_YEAR).max(FEWEST_DEFAULT_YEARS);
         let data = job.select(DEFAULT_AGES, default_years)?;
-        let (extent, mut settings, mut output) = (data.extent(), self.settings(), Output::default());
+        let (extent, mut settings, mut output) =
+            (data.extent(), self.settings(), Output::default());
         let table = self.baseline_table.as_ref().map(|path| read_baseline(path, job, &mut output));
         let table = table.transpose().context("cannot read the baseline")?;
         if let Some((first_age, rates)) = &table {
