@@ -13,7 +13,7 @@ static const double exposures[] = {
 };
 
 static const double rate[] = {0.03};
-static double model[2500], workspace[40000];
+static double model[2000], workspace[45000];
 
 /* The queries only report how much of the workspace each call needs. */
 int main(void) {

@@ -84,7 +84,7 @@ program annuity
   real(dp), parameter :: policies(6) = [real(dp) :: 65, 12000, 72, 8000, 80, 5000]
   real(dp), parameter :: rate(1) = [0.03_dp]
   real(dp), allocatable :: model(:), workspace(:)
-  real(dp) :: none(0), survival(1), present_value, results(0:1)
+  real(dp) :: none(0), unwanted(0), survival(1), present_value, results(0:1)
   integer(i4) :: model_len, workspace_len, row, year, age
   character(len=256, kind=c_char) :: message
 
@@ -106,7 +106,7 @@ program annuity
     none, 0, present_value, workspace, size(workspace), message, len(message)))
   call check(mkh_capital(model, model_len, policies, size(policies), &
     [MKH_POLICY_AGE, MKH_POLICY_AMOUNT], 2, [integer(i4) ::], 0, none, 0, rate, 1, simulation, 2, &
-    results, size(results), none, 0, workspace, size(workspace), message, len(message)))
+    results, size(results), unwanted, 0, workspace, size(workspace), message, len(message)))
 
   print '(a, 1x, g0.17)', 'survival', survival(1), 'annuity', present_value, &
     'book', results(MKH_CAPITAL_RESULT_VALUE), 'capital', results(MKH_CAPITAL_RESULT_VAR)
