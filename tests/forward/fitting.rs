@@ -1,5 +1,7 @@
 //! Fits to forecasts whose volatility is known, and to data.
 
+use std::collections::HashMap;
+
 use makeham::Error;
 use makeham::life::Extent;
 use makeham::models::forward::{self, Factor, Forecaster, Forecasts, Settings, Shocks, Variant};
@@ -179,28 +181,30 @@ fn bad_data_and_settings_are_refused_by_name() {
 #[test]
 #[ignore = "needs ../shared"]
 fn every_population_converges() {
-    let mut at_bound = Vec::new();
+    // The maxima that SciPy's BFGS finds from two starts, in an independent implementation.
+    let maxima = [
+        (("BEL", "male"), 67303.962),
+        (("CHE", "male"), 74001.996),
+        (("JPN", "female"), 214064.018),
+        (("RUS", "female"), -4230.480),
+        (("RUS", "male"), -6004.219),
+        (("SWE", "female"), 168530.117),
+        (("SWE", "male"), 101962.868),
+    ];
+    let (mut at_bound, mut logliks) = (Vec::new(), HashMap::new());
     for population in POPULATIONS {
         let (first, last) = hmd_years(population);
         for sex in ["female", "male"] {
             let counts = Counts::hmd(population, sex, (30, 95), (first.max(1945), last));
             let packed = fit(&counts.observations(), &Settings::default());
             let packed = packed.unwrap_or_else(|error| panic!("{population} {sex}: {error}"));
-            if field(&packed, "at_bound") == [1.0] {
-                at_bound.push((population, sex));
-                continue;
-            }
-            // The model's variance in all cells together is near that of the first component,
-            // less the ridge, which takes its share of every direction.
-            let factor = open(&packed).factors()[0];
-            let cells =
-                (31..=95).flat_map(|age| (0..=95 - age).map(move |term| (term, age as f64)));
-            let loads = cells.flat_map(|(term, age)| factor.change_law(term, age).unwrap().1);
-            let ratio = loads.map(|load| load * load).sum::<f64>()
-                / (field(&packed, "eigenvalues")[0] - field(&packed, "ridge")[0]);
-            assert_close(&format!("{population} {sex}"), ratio, 1.0, 0.25);
+            logliks.insert((population, sex), field(&packed, "loglik")[0]);
+            at_bound.extend((field(&packed, "at_bound") == [1.0]).then_some((population, sex)));
         }
     }
-    // Their first component is the noise at age 95, a shape that the volatility cannot take.
+    for (series, maximum) in maxima {
+        assert_close(&format!("{series:?}"), logliks[&series], maximum, 1e-3);
+    }
+    // Their first component is the noise at age 95, which draws r to the end of its range.
     assert_eq!(at_bound, [("NLD", "male")]);
 }

@@ -135,7 +135,10 @@ impl Common {
         output.json("seed", seed);
         output.json("negative_paths", negative);
         if negative > 0 {
-            output.warn(format!("the life meets a negative death rate on {negative} of {paths} paths, which are kept"));
+            output.warn(format!(
+                "the life meets a negative death rate on {negative} of {paths} paths, which are \
+                 kept"
+            ));
         }
         Ok(simulation.price(&outcomes, &mut vec![0.0; lengths.scratch])?)
     }

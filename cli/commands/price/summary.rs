@@ -31,7 +31,8 @@ fn describe_spread(spread: &CallSpread<'_>, price: &Price, output: &mut Output) 
     figure("best_estimate", "Best-estimate annuity", Some(price.best_estimate), amount, output);
     let reference = spread.reference.map_or("its mean".to_owned(), |level| level.to_string());
     output.convention(format!(
-        "The annuity is 1 a year in arrears. The spread pays its part between {} and {} times {reference}.",
+        "The annuity is 1 a year in arrears. The spread pays its part between {} and {} times \
+         {reference}.",
         spread.attachment, spread.exhaustion
     ));
     output.convention(
@@ -47,10 +48,14 @@ fn describe_option(option: &AnnuityOption, price: &Price, output: &mut Output) {
     figure("rates_only", "With certain mortality", price.rates_only, share, output);
     figure("guaranteed_rate", "Guaranteed rate", price.guaranteed_rate, share, output);
     figure("best_estimate", "Forward annuity", Some(price.best_estimate), amount, output);
-    output.convention("The markup is the option's price over that of the pure endowment. The annuity is yearly, in arrears.");
+    output.convention(
+        "The markup is the option's price over that of the pure endowment. The annuity is yearly, \
+         in arrears.",
+    );
     let rates = option.rates;
     output.convention(format!(
-        "The short rate starts at {} and reverts to {} at the speed {}, with volatility {}, independently of mortality.",
+        "The short rate starts at {} and reverts to {} at the speed {}, with volatility {}, \
+         independently of mortality.",
         rates.short_rate, rates.level, rates.speed, rates.volatility
     ));
 }
@@ -73,7 +78,8 @@ fn describe_hedge(hedge: &Hedge<'_>, price: &Price, output: &mut Output) {
             "swap",
             "Longevity swap from age",
             "floating leg",
-            "the share of the cohort alive at the end of each year, less its best estimate with the premium",
+            "the share of the cohort alive at the end of each year, less its best estimate with \
+             the premium",
         ),
         _ => (
             "bond",
@@ -111,7 +117,10 @@ fn describe_hedge(hedge: &Hedge<'_>, price: &Price, output: &mut Output) {
     output.convention(format!("The holder receives {pays}, on a notional of 1."));
     output.convention(match hedge.price_of_risk {
         0.0 => "There is no market price of risk (see --price-of-risk).".to_owned(),
-        ratio => format!("A forward rate for year t is the mean moved towards longer lives by {ratio} sqrt(t) standard deviations."),
+        ratio => format!(
+            "A forward rate for year t is the mean moved towards longer lives by {ratio} sqrt(t) \
+             standard deviations."
+        ),
     });
 }
 

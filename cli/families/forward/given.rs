@@ -137,7 +137,8 @@ struct Reverting {
 #[derive(Args, Debug)]
 #[command(about = None, long_about = None)]
 struct FactorFlags {
-    /// The volatility is (k + c exp(r (x + term))) (a + term) exp(-b term); separate the values of several factors by commas
+    /// The volatility is (k + c exp(r (x + term))) (a + term) exp(-b term); separate the values of
+    /// several factors by commas
     #[arg(long, required = true, value_delimiter = ',', allow_hyphen_values = true)]
     k: Vec<f64>,
     /// The Gompertz part at age 0
@@ -241,7 +242,10 @@ impl Hazard {
                 settings.calibration_years,
             );
             model = model.calibrated(&Expectancies::new(ages, now, years, later))?;
-            output.convention(format!("The curtate expectancy over ages {ages} is {now} today, and has the mean {later} in {years} years."));
+            output.convention(format!(
+                "The curtate expectancy over ages {ages} is {now} today, and has the mean {later} \
+                 in {years} years."
+            ));
         } else if !self.expectancies.is_empty() {
             return Err(usage("--expectancies takes two numbers: NOW,LATER"));
         }

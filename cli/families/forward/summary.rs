@@ -21,11 +21,15 @@ pub(super) fn describe(packed: &[f64]) -> Result<Output> {
     if let Some(ridge) = packed.optional("ridge") {
         output.line("Ridge", significant(ridge, 4));
         output.convention(
-            "The likelihood is that of the changes in the forecasts, not of the deaths: compare it with no other family's.",
+            "The likelihood is that of the changes in the forecasts, not of the deaths: compare \
+             it with no other family's.",
         );
     }
     if packed.optional("mean") == Some(1.0) {
-        output.convention("The estimate gives the changes their own mean. Scenarios are self-consistent all the same.");
+        output.convention(
+            "The estimate gives the changes their own mean. Scenarios are self-consistent all the \
+             same.",
+        );
     }
     if let Some(hazard) = model.hazard_model() {
         describe_hazard(&hazard, &packed, &mut output);
@@ -36,7 +40,10 @@ pub(super) fn describe(packed: &[f64]) -> Result<Output> {
         );
     }
     if model.state_len() == 0 {
-        output.convention("Scenarios keep the mean of past changes, so they need not average to the last forecast.");
+        output.convention(
+            "Scenarios keep the mean of past changes, so they need not average to the last \
+             forecast.",
+        );
     }
     describe_factors(&model, packed.entry("standard_errors").values(), &mut output);
     describe_components(packed.entry("eigenvalues").values(), &mut output);
