@@ -21,8 +21,7 @@ JUMP_OFF_YEARS = (1990, 2000)
 LAST_YEAR_SCORED = 2019
 # The models whose ages and years are a free choice, and the choices tried.
 WINDOW_MODELS = "lc,cbd,apc,rh,m6,m7,plat,pspline,trend,calendar"
-WINDOW_AGES = (None, "55-89", "50-99")
-WINDOW_YEARS = (20, 30, 40, 60)
+WINDOWS = ((20, None), (30, None), (40, None), (60, None), (20, "50-99"))
 
 Row = dict[str, Any]
 
@@ -99,18 +98,18 @@ def models(makeham: str, cases: list[Case]) -> None:
 
 
 def windows(makeham: str, cases: list[Case]) -> None:
-    """The annuity error of each choice of ages and years, with its failures in brackets."""
-    for ages in WINDOW_AGES:
-        flags = ["--models", WINDOW_MODELS, "--scenarios", "0"] + (["--ages", ages] if ages else [])
-        table: dict[str, list[str]] = {model: [model] for model in WINDOW_MODELS.split(",")}
-        for year_count in WINDOW_YEARS:
-            records = by_model(makeham, cases, year_count, flags)
-            for model, cells in table.items():
-                failed = sum("error" in row for row in records[model])
-                error = mean(records[model], "annuity_error", ".2%")
-                cells.append(f"{error} ({failed})" if failed else error)
-        headings = [f"Ages {ages or 'by default'}", *(f"{count} years" for count in WINDOW_YEARS)]
-        print_table(headings, list(table.values()))
+    """For each choice of ages and years: the annuity error, and how often the 99% interval held."""
+    table: dict[str, list[str]] = {model: [model] for model in WINDOW_MODELS.split(",")}
+    for year_count, ages in WINDOWS:
+        flags = ["--models", WINDOW_MODELS] + (["--ages", ages] if ages else [])
+        records = by_model(makeham, cases, year_count, flags)
+        for model, cells in table.items():
+            rows = records[model]
+            failed = sum("error" in row for row in rows)
+            cell = f"{mean(rows, 'annuity_error', '.2%')}, {mean(rows, 'held_99', '.0%')}"
+            cells.append(f"{cell} ({failed} failed)" if failed else cell)
+    headings = [f"{count} years" + (f", ages {ages}" if ages else "") for count, ages in WINDOWS]
+    print_table(["Model", *headings], list(table.values()))
 
 
 def main() -> None:

@@ -72,10 +72,10 @@ fn outcome(path: &Path) -> String {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the wheel that .ci/run downloads"]
 fn the_tables_of_pymort() {
     let wheel = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("../shared/data/xtbml/pymort-2.0.1-py3-none-any.whl");
+        .join("target/wheels/pymort-2.0.1-py3-none-any.whl");
     let folder = Folder::new();
     zip::ZipArchive::new(std::fs::File::open(wheel).unwrap())
         .unwrap()

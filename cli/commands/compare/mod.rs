@@ -102,6 +102,7 @@ impl Arguments {
             bail!("no model gave a value; {}: {reason}", rows[1].model);
         }
 
+        row::question_outliers(&mut rows);
         tables::describe(&rows, &question, &mut output);
         output.convention(format!("Lives are valued on 1 January {valuation_year}."));
         shared.describe(&mut output);

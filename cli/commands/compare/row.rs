@@ -11,11 +11,15 @@ use makeham::risk::tail::TailMeasures;
 use crate::contract::{Policy, PolicyArguments};
 use crate::families::Fit;
 use crate::input::FileOptions;
-use crate::output::Output;
+use crate::output::{Output, percent};
 use crate::saved::SavedModel;
 
 /// The level of the value at risk.
 pub(super) const LEVEL: f64 = 0.995;
+
+/// How far cohort life expectancy may lie from the last period's without a warning. At 65, death
+/// rates that rise by 1% a year take off about 5%, and ones that fall by 3% a year add about 25%.
+const PLAUSIBLE_CHANGE: (f64, f64) = (-0.05, 0.25);
 
 /// What each model is asked.
 pub(super) struct Question<'a> {
@@ -87,6 +91,23 @@ impl Likelihood {
 impl Row {
     pub(super) fn new(model: &'static str, answer: Result<Answer>) -> Self {
         Self { model, answer: answer.map_err(|error| format!("{error:#}")) }
+    }
+}
+
+/// Warns of each model whose life expectancy is far from that of the yardstick, which comes first.
+pub(super) fn question_outliers(rows: &mut [Row]) {
+    let mut answers = rows.iter_mut().map(|row| row.answer.as_mut());
+    let Some(Ok(frozen)) = answers.next() else { return };
+    for answer in answers.flatten() {
+        let change = answer.life_expectancy / frozen.life_expectancy - 1.0;
+        if change < PLAUSIBLE_CHANGE.0 || change > PLAUSIBLE_CHANGE.1 {
+            answer.warnings.push(format!(
+                "life expectancy is {} {} that of the last year observed; look at this fit before \
+                 relying on it",
+                percent(change.abs(), 0),
+                if change < 0.0 { "below" } else { "above" }
+            ));
+        }
     }
 }
 
