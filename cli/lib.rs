@@ -8,6 +8,7 @@ mod contract;
 mod failure;
 mod families;
 mod files;
+mod flags;
 #[doc(hidden)]
 pub mod input;
 mod output;

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use clap::Args;
 use makeham::life::Span;
+use makeham::risk::tail;
 
 use crate::failure::usage;
 use crate::families::{self, Fit, Job, ModelChoice};
@@ -15,6 +16,9 @@ const DEFAULT_MODELS: [&str; 6] = ["afns", "lc", "trend", "forward", "calendar",
 
 /// The row that keeps the last observed year for ever.
 pub(super) const YARDSTICK: &str = "no-improvement";
+
+/// The level of the value at risk, and the upper end of the widest interval.
+pub(super) const LEVEL: f64 = 0.995;
 
 #[derive(Debug, Args)]
 pub(super) struct LineupArguments {
@@ -51,6 +55,14 @@ impl LineupArguments {
             }
         }
         Ok(choices)
+    }
+}
+
+/// Refuses too few scenarios before any model is fitted. None at all is a choice.
+pub(super) fn check_scenarios(scenarios: usize) -> Result<()> {
+    match tail::check_scenarios(scenarios, LEVEL) {
+        Err(error) if scenarios > 0 => Err(usage(error.to_string())),
+        _ => Ok(()),
     }
 }
 

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use makeham::life::Span;
-use makeham::limits::{MAX_SCENARIOS, MAX_SEED, MAX_YEARS};
+use makeham::limits::{MAX_SEED, MAX_YEARS};
 use makeham::models::Scenario;
 use makeham::risk::capital::Simulation;
 use makeham::risk::export::Export;
 
 use crate::failure::usage;
+use crate::flags::{parse_scenarios, parse_seed};
 use crate::input::parse_span;
 use crate::output::Output;
 use crate::progress::spread_paths;
@@ -34,8 +35,8 @@ pub(crate) struct Arguments {
 
     /// How many paths
     #[arg(long, value_name = "N", default_value_t = 1000, help_heading = "Scenarios")]
-    #[arg(value_parser = clap::value_parser!(u64).range(1..=MAX_SCENARIOS as u64))]
-    scenarios: u64,
+    #[arg(value_parser = parse_scenarios)]
+    scenarios: usize,
 
     /// The number of the first path
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Scenarios")]
@@ -44,7 +45,7 @@ pub(crate) struct Arguments {
 
     /// With the path's number, this fixes every random draw
     #[arg(long, value_name = "S", default_value_t = Simulation::default().seed, help_heading = "Scenarios")]
-    #[arg(value_parser = clap::value_parser!(u64).range(..=MAX_SEED))]
+    #[arg(value_parser = parse_seed)]
     seed: u64,
 
     /// How many years from the valuation date
@@ -77,7 +78,7 @@ impl Arguments {
         let mut memory = vec![0.0; Export::workspace_len(&*model, &basis, years)?];
         let export = Export::new(&*model, &basis, &simulation, ages, years, &mut memory)?;
 
-        let paths = self.first_path..self.first_path + self.scenarios;
+        let paths = self.first_path..self.first_path + self.scenarios as u64;
         let piece = CELLS_IN_A_PIECE / (model.populations() * export.extent().cell_count());
         let mut negative_paths = 0;
         let cannot_write = || format!("cannot write {}", self.output.display());

@@ -6,8 +6,9 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use makeham::life::DiscountCurve;
 
-use super::{parse_rate, rate_words};
+use super::rate_words;
 use crate::failure::usage;
+use crate::flags::parse_rate;
 use crate::input::{FileOptions, read_spot_curve};
 use crate::output::Output;
 

@@ -140,19 +140,6 @@ fn parse_amount(text: &str) -> Result<f64, &'static str> {
         .ok_or("write a number, such as 12000")
 }
 
-/// A rate as a fraction or a percentage. A bare 3 is refused: nobody means 300%.
-pub(crate) fn parse_rate(text: &str) -> Result<f64, String> {
-    // Moving the point in the text gives 2.9% the very bits of 0.029.
-    let percentage = text.strip_suffix('%').map(|number| format!("{}e-2", number.trim()));
-    match percentage.as_deref().unwrap_or(text).parse::<f64>() {
-        Ok(rate) if rate.abs() < 1.0 || percentage.is_some() && rate >= 1.0 => Ok(rate),
-        Ok(rate) if percentage.is_none() && rate.abs() < 100.0 => {
-            Err(format!("for {rate} per cent, write {rate}% or {}", rate / 100.0))
-        }
-        _ => Err("write a rate above -100%, such as 0.03 or 3%".to_owned()),
-    }
-}
-
 /// A rate as a percentage, without trailing zeros.
 pub(crate) fn rate_words(rate: f64) -> String {
     format!("{}%", fixed(100.0 * rate, 4).trim_end_matches('0').trim_end_matches('.'))

@@ -3,7 +3,8 @@
 use clap::{Args, ValueEnum, value_parser};
 use makeham::life::{Contract, Kind, Status, Timing};
 
-use super::{SecondLife, parse_age, parse_rate, rate_words};
+use super::{SecondLife, parse_age, rate_words};
+use crate::flags::parse_rate;
 use crate::input::Sex;
 
 /// The terms of the contract.

@@ -42,6 +42,14 @@ impl<'a> Job<'a> {
         Ok(ages)
     }
 
+    /// `ages` without the oldest, if nobody died at them in the last ten years that may be seen.
+    pub(crate) fn lived(&self, ages: Span) -> Span {
+        let (observations, years) = (self.data.observations(), self.last_year - 9..=self.last_year);
+        let has_deaths =
+            |&age: &i32| years.clone().any(|year| observations.rate(age, year) > Some(0.0));
+        Span::new(ages.first, (ages.first..=ages.last).rfind(has_deaths).unwrap_or(ages.last))
+    }
+
     /// The years asked for; otherwise the latest `default_count` that the data have.
     pub(crate) fn years(&self, default_count: i32) -> Span {
         let by_default = (self.last_year + 1 - default_count).max(self.data.extent().years().first);

@@ -183,11 +183,17 @@ impl Source {
             1 => String::new(),
             _ => format!(", population {} unless a policy says otherwise", basis.population),
         };
+        let fitted =
+            model.observations(0).map_or(ages, |kept| kept.extent().ages().intersection(ages));
+        // A model with given parameters has a year to start from, and no span of data.
+        let extent = match years.len() {
+            1 => format!("for ages {ages} after {}", years.last),
+            _ => format!("fitted to ages {fitted} in {years}"),
+        };
         output.convention(format!(
-            "{} is the model {}, fitted to ages {} in {years}{population}.",
+            "{} is the model {}, {extent}{population}.",
             self.name,
-            model.name(),
-            model.observations(0).map_or(ages, |kept| kept.extent().ages().intersection(ages))
+            model.name()
         ));
         let valuation_year = basis.valuation_year(&**model)?;
         output.convention(year_words(self.period.unwrap_or(valuation_year), self.period.is_some()));

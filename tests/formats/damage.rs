@@ -14,8 +14,22 @@ use serde_json::{Value, json};
 use crate::{AGE, Sample, annuity, samples};
 
 const EXTREMES: [f64; 16] = [
-    0.0, -1.0, 1.0, 2.0, 0.5, 3.0, 64.0, 131.0, 9999.0, 1e-300, 5e-324, 1e19, 1e300, -1e300,
-    f64::INFINITY, f64::NAN,
+    0.0,
+    -1.0,
+    1.0,
+    2.0,
+    0.5,
+    3.0,
+    64.0,
+    131.0,
+    9999.0,
+    1e-300,
+    5e-324,
+    1e19,
+    1e300,
+    -1e300,
+    f64::INFINITY,
+    f64::NAN,
 ];
 
 fn damaged(value: f64, stream: &mut Stream) -> f64 {

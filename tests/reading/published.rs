@@ -74,8 +74,8 @@ fn outcome(path: &Path) -> String {
 #[test]
 #[ignore = "needs the wheel that .ci/run downloads"]
 fn the_tables_of_pymort() {
-    let wheel = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("target/wheels/pymort-2.0.1-py3-none-any.whl");
+    let wheel =
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("target/wheels/pymort-2.0.1-py3-none-any.whl");
     let folder = Folder::new();
     zip::ZipArchive::new(std::fs::File::open(wheel).unwrap())
         .unwrap()

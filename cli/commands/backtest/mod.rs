@@ -6,14 +6,14 @@ mod tables;
 
 use anyhow::{Context, Result, bail, ensure};
 use makeham::life::{DiscountCurve, Span};
-use makeham::limits::{MAX_SCENARIOS, MAX_SEED};
 use makeham::models::NoImprovement;
 use makeham::risk::backtest::Backtest;
 use makeham::risk::capital::Simulation;
 
 use super::lineup::{self, LineupArguments, YARDSTICK};
-use crate::contract::{parse_rate, rate_words};
+use crate::contract::rate_words;
 use crate::families::Job;
+use crate::flags::{parse_rate, parse_scenarios_or_none, parse_seed};
 use crate::input::{DataArguments, parse_span};
 use crate::output::Output;
 use crate::progress::spread;
@@ -52,12 +52,12 @@ pub(crate) struct Arguments {
 
     /// Paths for each model's intervals; 0 leaves them out
     #[arg(long, value_name = "N", default_value_t = 1000, help_heading = "Models")]
-    #[arg(value_parser = clap::value_parser!(u64).range(..=MAX_SCENARIOS as u64))]
-    scenarios: u64,
+    #[arg(value_parser = parse_scenarios_or_none)]
+    scenarios: usize,
 
     /// The seed of the paths
     #[arg(long, value_name = "S", default_value_t = Simulation::default().seed, help_heading = "Models")]
-    #[arg(value_parser = clap::value_parser!(u64).range(..=MAX_SEED))]
+    #[arg(value_parser = parse_seed)]
     seed: u64,
 
     #[command(flatten)]
@@ -70,10 +70,7 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub(crate) fn run(&self) -> Result<Output> {
         let choices = self.lineup.choices()?;
-        if self.scenarios > 0 {
-            makeham::risk::tail::check_scenarios(self.scenarios as usize, 0.995)
-                .map_err(|error| crate::failure::usage(error.to_string()))?;
-        }
+        lineup::check_scenarios(self.scenarios)?;
         let data = self.data.read()?;
         let whole = Job::new(YARDSTICK, &data, &self.data);
         let years = Span::new(self.until + 1, self.through.unwrap_or(whole.last_year));
@@ -91,7 +88,7 @@ impl Arguments {
             extent: later.extent(),
             basis: basis.basis(),
             discount: DiscountCurve::flat(self.rate)?,
-            scenarios: self.scenarios,
+            scenarios: self.scenarios as u64,
             seed: self.seed,
         };
 

@@ -13,10 +13,10 @@ use std::sync::Arc;
 use anyhow::Result;
 use clap::{Args, ValueEnum, value_parser};
 use makeham::life::DiscountCurve;
-use makeham::limits::{MAX_SCENARIOS, MAX_SEED};
 use makeham::risk::capital::{Method, Plan, Simulation, StandardFormula};
 
-use crate::contract::{DiscountArguments, PolicyArguments, parse_rate, required_groups};
+use crate::contract::{DiscountArguments, PolicyArguments, required_groups};
+use crate::flags::{parse_fraction, parse_level, parse_scenarios, parse_seed};
 use crate::input::FileOptions;
 use crate::output::Output;
 use crate::report::{ReportArguments, USUAL_AGE};
@@ -43,7 +43,7 @@ pub(crate) struct Arguments {
 
     /// Fixes every random draw
     #[arg(long, value_name = "S", default_value_t = Simulation::default().seed)]
-    #[arg(value_parser = value_parser!(u64).range(..=MAX_SEED), help_heading = "Capital")]
+    #[arg(value_parser = parse_seed, help_heading = "Capital")]
     seed: u64,
 
     /// How the tail is found
@@ -210,25 +210,4 @@ impl Arguments {
         self.report.attach(&mut output, || charts::figures(books, &capital, age, self.seed));
         Ok(output)
     }
-}
-
-/// A count of scenarios, also as 1e6.
-pub(crate) fn parse_scenarios(text: &str) -> Result<usize, String> {
-    match text.parse::<f64>() {
-        Ok(count) if count > MAX_SCENARIOS as f64 => {
-            Err(format!("too many scenarios: the limit is {MAX_SCENARIOS}"))
-        }
-        Ok(count) if count >= 1.0 && count.fract() == 0.0 => Ok(count as usize),
-        _ => Err("write a whole number of scenarios, such as 100000".to_owned()),
-    }
-}
-
-fn parse_fraction(text: &str) -> Result<f64, &'static str> {
-    let fraction = parse_rate(text).ok().filter(|fraction| (0.0..1.0).contains(fraction));
-    fraction.ok_or("write a fraction from 0 to below 1, or a percentage with its % sign")
-}
-
-fn parse_level(text: &str) -> Result<f64, &'static str> {
-    let level = parse_fraction(text).ok().filter(|&level| level > 0.0);
-    level.ok_or("write a level between 0 and 1, such as 0.999 or 99.9%")
 }

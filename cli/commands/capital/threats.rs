@@ -8,9 +8,9 @@ use makeham::risk::tail::Threat;
 use serde_json::json;
 
 use super::books::{Books, Part};
-use super::parse_fraction;
 use super::summary::share;
 use crate::contract::rate_words;
+use crate::flags::parse_fraction;
 use crate::input::{FileOptions, read_grid};
 use crate::output::{Output, Table, money};
 

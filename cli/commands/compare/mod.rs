@@ -7,12 +7,11 @@ mod tables;
 use anyhow::{Result, bail};
 use makeham::models::NoImprovement;
 use makeham::risk::capital::Simulation;
-use makeham::risk::tail::check_scenarios;
 
 use super::lineup::{self, LineupArguments, YARDSTICK};
 use crate::contract::{DiscountArguments, PolicyArguments};
-use crate::failure::usage;
 use crate::families::Job;
+use crate::flags::{parse_scenarios_or_none, parse_seed};
 use crate::input::DataArguments;
 use crate::output::Output;
 use crate::progress::spread;
@@ -36,11 +35,12 @@ pub(crate) struct Arguments {
 
     /// Scenarios for each model's value at risk; 0 leaves it out
     #[arg(long, value_name = "N", default_value_t = 10_000, help_heading = "Models")]
+    #[arg(value_parser = parse_scenarios_or_none)]
     scenarios: usize,
 
     /// The seed of the scenarios
     #[arg(long, value_name = "S", default_value_t = Simulation::default().seed, help_heading = "Models")]
-    #[arg(value_parser = clap::value_parser!(u64).range(..=makeham::limits::MAX_SEED))]
+    #[arg(value_parser = parse_seed)]
     seed: u64,
 
     #[command(flatten)]
@@ -59,10 +59,7 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub(crate) fn run(&self) -> Result<Output> {
         let choices = self.lineup.choices()?;
-        if self.scenarios > 0 {
-            check_scenarios(self.scenarios, row::LEVEL)
-                .map_err(|error| usage(error.to_string()))?;
-        }
+        lineup::check_scenarios(self.scenarios)?;
         let (mut policies, mut discount) = (self.policies.clone(), self.discount.clone());
         policies.age = policies.age.or(policies.book.is_none().then_some(USUAL_AGE));
         discount.rate = discount.rate.or(discount.curve.is_none().then_some(DEFAULT_RATE));

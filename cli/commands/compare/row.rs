@@ -8,14 +8,12 @@ use makeham::models::{Basis, FittedModel, Model, Projection, for_each_warning};
 use makeham::risk::capital::{self, Book, BookBuilder, Plan};
 use makeham::risk::tail::TailMeasures;
 
+use crate::commands::lineup::LEVEL;
 use crate::contract::{Policy, PolicyArguments};
 use crate::families::Fit;
 use crate::input::FileOptions;
 use crate::output::{Output, percent};
 use crate::saved::SavedModel;
-
-/// The level of the value at risk.
-pub(super) const LEVEL: f64 = 0.995;
 
 /// How far cohort life expectancy may lie from the last period's without a warning. At 65, death
 /// rates that rise by 1% a year take off about 5%, and ones that fall by 3% a year add about 25%.

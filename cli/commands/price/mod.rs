@@ -9,6 +9,7 @@ use makeham::Error;
 use makeham::models::{Basis, Model};
 use makeham::risk::derivatives::{self, Instrument, Price, Simulation};
 
+use crate::flags::{parse_scenarios, parse_seed};
 use crate::output::Output;
 use crate::progress::spread_paths;
 use crate::source::SourceArguments;
@@ -42,11 +43,11 @@ struct Common {
     method: Option<Method>,
 
     /// How many paths to draw [default: 50000]
-    #[arg(long, value_name = "N", help_heading = "Method")]
+    #[arg(long, value_name = "N", value_parser = parse_scenarios, help_heading = "Method")]
     scenarios: Option<usize>,
 
     /// The seed of the paths [default: 1]
-    #[arg(long, value_name = "S", help_heading = "Method")]
+    #[arg(long, value_name = "S", value_parser = parse_seed, help_heading = "Method")]
     seed: Option<u64>,
 }
 

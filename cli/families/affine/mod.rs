@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use super::{Family, Fit, Job};
 use crate::failure::usage;
+use crate::flags::{parse_level, parse_seed};
 use crate::progress::Progress;
 
 const DEFAULT_AGES: Span = Span::new(50, 99);
@@ -32,7 +33,7 @@ pub(super) struct Flags {
     restarts: usize,
 
     /// Fixes the random starting points
-    #[arg(long, value_name = "S", default_value_t = Settings::default().seed)]
+    #[arg(long, value_name = "S", default_value_t = Settings::default().seed, value_parser = parse_seed)]
     seed: u64,
 
     /// For cir: estimate the pricing drift apart from the real-world one
@@ -62,11 +63,6 @@ enum Which {
     Highest,
     /// The highest at which every living cohort's survival curve falls
     Falling,
-}
-
-fn parse_level(text: &str) -> Result<f64, &'static str> {
-    let level = text.parse().ok().filter(|&level| level > 0.0 && level < 1.0);
-    level.ok_or("it must be a number strictly between 0 and 1")
 }
 
 impl Flags {

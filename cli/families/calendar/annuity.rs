@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::value_parser;
 use makeham::life::DiscountCurve;
-use makeham::limits::{MAX_SCENARIOS, MAX_SEED};
+use makeham::limits::MAX_SCENARIOS;
 use makeham::models::calendar::{Annuity, Process, ValueAtRisk};
 use serde_json::json;
 
 use super::blame_flags;
 use crate::failure::usage;
 use crate::files;
+use crate::flags::{parse_level, parse_rate, parse_scenarios, parse_seed};
 use crate::output::{Output, Table, money, percent};
 use crate::progress::spread_paths;
 
@@ -33,7 +34,7 @@ pub(super) struct Flags {
 
     /// Annual effective interest
     #[arg(long, value_name = "I", default_value_t = 0.0, requires = "annuity")]
-    #[arg(allow_negative_numbers = true)]
+    #[arg(value_parser = parse_rate, allow_hyphen_values = true)]
     rate: f64,
 
     /// The last year valued [default: 5]
@@ -41,17 +42,18 @@ pub(super) struct Flags {
     horizon: Option<u8>,
 
     /// The quantile of the value at risk
-    #[arg(long, value_name = "QUANTILE", default_value_t = 0.99, requires = "annuity")]
+    #[arg(long, value_name = "P", default_value_t = 0.99, requires = "annuity")]
+    #[arg(value_parser = parse_level)]
     var_level: f64,
 
     /// How many paths
     #[arg(long, value_name = "N", default_value_t = 100_000, requires = "annuity")]
-    #[arg(value_parser = value_parser!(u64).range(1..=MAX_SCENARIOS as u64))]
-    scenarios: u64,
+    #[arg(value_parser = parse_scenarios)]
+    scenarios: usize,
 
     /// Fixes the random draws
     #[arg(long, value_name = "S", default_value_t = 1, requires = "annuity")]
-    #[arg(value_parser = value_parser!(u64).range(..=MAX_SEED))]
+    #[arg(value_parser = parse_seed)]
     seed: u64,
 
     /// Write every path's values to a CSV file
@@ -95,7 +97,7 @@ impl Flags {
         annuity: &Annuity<'_>,
         years: usize,
     ) -> Result<(Vec<Vec<f64>>, usize)> {
-        if self.scenarios * years as u64 > MAX_SCENARIOS as u64 {
+        if self.scenarios.saturating_mul(years) > MAX_SCENARIOS {
             return Err(usage(format!("--scenarios times --horizon is at most {MAX_SCENARIOS}")));
         }
         let draw = |paths: Range<u64>| {
@@ -109,7 +111,7 @@ impl Flags {
         let (mut by_year, mut negative_paths) = (vec![Vec::new(); years], 0);
         spread_paths(
             "Scenarios",
-            0..self.scenarios,
+            0..self.scenarios as u64,
             PATHS_AT_A_TIME,
             draw,
             |(values, negative)| {

@@ -5,6 +5,7 @@ use clap::{Args, ValueEnum};
 use makeham::models::forward::{Catastrophe, Settings, Shocks, Variant};
 
 use crate::failure::usage;
+use crate::flags::parse_seed;
 
 #[derive(Args, Debug)]
 #[command(about = None, long_about = None)]
@@ -31,6 +32,7 @@ pub(super) struct ModelFlags {
 
     /// The seed of those samples
     #[arg(long, value_name = "S", default_value_t = Settings::default().seed, requires = "bootstrap")]
+    #[arg(value_parser = parse_seed)]
     seed: u64,
 
     /// Test the changes for normality and independence

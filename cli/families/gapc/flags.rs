@@ -9,6 +9,7 @@ use makeham::models::gapc::{self, Settings, Structure};
 use super::weights::YearWeight;
 use crate::failure::usage;
 use crate::families::Job;
+use crate::flags::{parse_level, parse_seed};
 
 #[derive(Debug, clap::Args)]
 pub(in crate::families) struct Flags {
@@ -78,11 +79,11 @@ pub(in crate::families) struct Flags {
     pub(super) resampling: Resampling,
 
     /// Seed of the bootstrap
-    #[arg(long, default_value_t = 1, value_parser = value_parser!(u64).range(..=makeham::limits::MAX_SEED), help_heading = "Uncertainty")]
+    #[arg(long, value_name = "S", default_value_t = 1, value_parser = parse_seed, help_heading = "Uncertainty")]
     pub(super) seed: u64,
 
     /// The share that an interval holds
-    #[arg(long, value_name = "SHARE", default_value_t = 0.95, value_parser = level, help_heading = "Uncertainty")]
+    #[arg(long, value_name = "P", default_value_t = 0.95, value_parser = parse_level, help_heading = "Uncertainty")]
     pub(super) level: f64,
 
     /// Write projected death probabilities with their prediction intervals, as CSV
@@ -156,11 +157,6 @@ fn pair<T: std::str::FromStr>(text: &str) -> Result<[T; 2], &'static str> {
         Some((Ok(age), Ok(year))) => Ok([age, year]),
         _ => Err("give two numbers, for age and for years, such as 12,10"),
     }
-}
-
-fn level(text: &str) -> Result<f64, &'static str> {
-    let share = text.parse().ok().filter(|share| (1e-6..=1.0 - 1e-6).contains(share));
-    share.ok_or("give a number between 0 and 1, such as 0.95")
 }
 
 impl Flags {

@@ -74,7 +74,7 @@ pub(super) fn read(job: &Job<'_>, others: &[Source]) -> Result<Vec<Member>> {
     let first = member(0, job.arguments, job.data);
     let mut members = std::iter::once(first).chain(others).collect::<Result<Vec<_>>>()?;
 
-    let (mut ages, mut years) = (job.ages(DEFAULT_AGES)?, job.years(DEFAULT_YEARS));
+    let (mut ages, mut years) = (job.ages(job.lived(DEFAULT_AGES))?, job.years(DEFAULT_YEARS));
     for Member { name, data, .. } in &members[1..] {
         let held = data.extent();
         ages = job.arguments.ages.unwrap_or(ages.intersection(held.ages()));

@@ -190,12 +190,6 @@ impl<S: AsMut<[f64]>> Grid<S> {
         self.values.as_mut()
     }
 
-    /// One year's cells by age, to change, if the grid has that year.
-    pub fn year_mut(&mut self, year: i32) -> Option<&mut [f64]> {
-        let Extent { ages, years } = self.extent;
-        self.values_mut().chunks_exact_mut(ages.len()).nth(years.position(year)?)
-    }
-
     /// The same grid, borrowed to change.
     pub fn view_mut(&mut self) -> Grid<&mut [f64]> {
         Grid { extent: self.extent, values: self.values_mut() }

@@ -23,7 +23,7 @@ mod warnings;
 pub use fitted::FittedModel;
 pub use no_improvement::NoImprovement;
 pub use projection::{Basis, Closing, JumpOff, Projection};
-pub use rebase::Rebase;
+pub(crate) use rebase::Rebase;
 pub use registry::{Model, schemas};
 pub use scenario::{Scenario, ScenarioRequest, ScenarioSource};
 pub use warnings::for_each_warning;

@@ -14,7 +14,7 @@ use crate::{Error, Place, check};
 /// it had at that age. Years count from the valuation date in the basis and from the end of the
 /// data in the scenario, so a later valuation date meets the same deviations by age.
 #[derive(Clone, Copy)]
-pub struct Rebase<'a> {
+pub(crate) struct Rebase<'a> {
     model: &'a dyn FittedModel,
     closed: Extent,
     raw: Extent,
@@ -26,7 +26,7 @@ pub struct Rebase<'a> {
 
 impl<'a> Rebase<'a> {
     /// Doubles of workspace for [`Rebase::new`].
-    pub fn workspace_len(
+    pub(crate) fn workspace_len(
         model: &dyn FittedModel,
         basis: &Basis<'_>,
         years: usize,
@@ -38,7 +38,7 @@ impl<'a> Rebase<'a> {
     }
 
     /// Covers so many `years` from the valuation date. The basis applies to every population.
-    pub fn new(
+    pub(crate) fn new(
         model: &'a dyn FittedModel,
         basis: &Basis<'_>,
         years: usize,
@@ -66,19 +66,19 @@ impl<'a> Rebase<'a> {
     }
 
     /// The model.
-    pub fn model(&self) -> &'a dyn FittedModel {
+    pub(crate) fn model(&self) -> &'a dyn FittedModel {
         self.model
     }
 
     /// The ages of the basis, and the years from the valuation date.
-    pub fn extent(&self) -> Extent {
+    pub(crate) fn extent(&self) -> Extent {
         self.closed
     }
 
     /// Asks for the cells that lives of these `ages` at the valuation date meet within `years`.
     ///
     /// A `horizon` beyond those years means the run-off.
-    pub fn request(
+    pub(crate) fn request(
         &self,
         seed: u64,
         horizon: usize,
@@ -95,7 +95,12 @@ impl<'a> Rebase<'a> {
     /// Checks the cells that a life aged `age` at the valuation date meets within `years`.
     ///
     /// Do this once before reading them with [`cohort`](Self::cohort).
-    pub fn check_cohort(&self, population: usize, age: i32, years: usize) -> Result<(), Error> {
+    pub(crate) fn check_cohort(
+        &self,
+        population: usize,
+        age: i32,
+        years: usize,
+    ) -> Result<(), Error> {
         let is_covered = population < self.model.populations();
         check::that("the population", population as f64, is_covered, "one of the model's, from 0")?;
         if !self.closed.ages().contains(age) {
@@ -129,7 +134,7 @@ impl<'a> Rebase<'a> {
 
     /// The best-estimate death probabilities, on the basis, of a life aged `age` at the valuation
     /// date. There are none for a population or an age that is not covered.
-    pub fn best_cohort(
+    pub(crate) fn best_cohort(
         &self,
         population: usize,
         age: i32,
@@ -143,7 +148,7 @@ impl<'a> Rebase<'a> {
 
     /// The same life's death probabilities in a scenario, whose raw `table` for that population
     /// answers a [`request`](Self::request). A negative one is kept; one that it lacks is NaN.
-    pub fn cohort<'b>(
+    pub(crate) fn cohort<'b>(
         &'b self,
         table: Grid<&'b [f64]>,
         population: usize,

@@ -35,7 +35,7 @@ impl Statistic {
     }
 
     /// The statistic at this `position` of [`Statistic::ALL`].
-    pub fn from_position(position: f64) -> Result<Self, Error> {
+    pub(super) fn from_position(position: f64) -> Result<Self, Error> {
         let found = Self::ALL.into_iter().find(|&statistic| f64::from(statistic as u8) == position);
         found.ok_or(Error::invalid("the number of a statistic", position, "0, 1, 2, 3 or 4"))
     }

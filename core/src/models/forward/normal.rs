@@ -17,7 +17,7 @@ pub(crate) struct NormalModel<'a>(Affine<'a>);
 impl<'a> ForwardModel<'a> {
     /// Whether every shock is normal and acts through the state, as in the surface model and in a
     /// hazard model without Gamma shocks or catastrophes.
-    pub fn has_normal_shocks(&self) -> bool {
+    fn has_normal_shocks(&self) -> bool {
         let is_normal = |model: super::HazardModel| {
             model.catastrophe.is_none() && !matches!(model.shocks, Shocks::Gamma { .. })
         };
