@@ -28,6 +28,9 @@ pub(super) enum Stage {
     Grid,
     /// Random starts: the number of the batch, and how many.
     Restart(usize, usize),
+    /// Dependent Blackburn-Sherris takes starts from dependent AFNS, which it holds as a limit. Each
+    /// first climbs as that model.
+    Borrow,
     /// The best open points go further, and stay open: how many.
     Pursue(usize),
     /// The best open points go to their maxima: how many.
@@ -40,7 +43,7 @@ pub(super) enum Stage {
 impl Stage {
     /// Whether its points stay open.
     pub(super) fn is_exploring(self) -> bool {
-        matches!(self, Self::Grid | Self::Restart(..) | Self::Pursue(_))
+        matches!(self, Self::Grid | Self::Borrow | Self::Restart(..) | Self::Pursue(_))
     }
 
     /// The settings of a descent, and one in how many of its gradients is central. The others are
@@ -48,7 +51,7 @@ impl Stage {
     pub(super) fn effort(self) -> (optimise::Settings, u32) {
         let (max_iterations, tolerance, central_every) = match self {
             Self::Grid | Self::Restart(..) => (40, TOLERANCE, 10),
-            Self::Pursue(_) => (70, TOLERANCE, 10),
+            Self::Borrow | Self::Pursue(_) => (70, TOLERANCE, 10),
             Self::Finish(_) | Self::FinishFalling => (1000, TOLERANCE, 5),
             Self::Polish => (1000, POLISHING_TOLERANCE, 1),
         };
@@ -58,26 +61,25 @@ impl Stage {
 
 /// The batches of random starts that every search of this `kind` has.
 fn standard_batches(kind: Kind) -> usize {
-    match kind {
-        // The floor breaks each hill into many small ones.
-        Kind::Cir => 4,
-        Kind::BlackburnSherrisDependent => 2,
-        _ => 1,
-    }
+    // CIR's floor breaks each hill into many small ones.
+    if kind == Kind::Cir { 4 } else { 1 }
 }
 
 /// Each round's model and stage. A dependent model first fits its independent form.
 pub(super) fn rounds(settings: &Settings) -> impl Iterator<Item = (Kind, Stage)> + use<> {
-    let Settings { kind, restarts, optimum, .. } = *settings;
+    let Settings { kind, factors, restarts, optimum, .. } = *settings;
     let first = GRID.map(|stage| (kind.independent(), stage));
     let restarts = standard_batches(kind) * BATCH + restarts;
     let batches = (0..restarts.div_ceil(BATCH)).flat_map(move |batch| {
         [Stage::Restart(batch, BATCH.min(restarts - batch * BATCH)), Stage::Finish(BATCH_FINALISTS)]
     });
+    let can_borrow = kind == Kind::BlackburnSherrisDependent && factors == 3;
+    let borrowed = [Stage::Borrow, Stage::Finish(BATCH_FINALISTS)];
     let falling = if optimum == Optimum::Falling { FALLING_ROUNDS } else { 0 };
     let own = GRID
         .into_iter()
         .chain([Stage::Pursue(RUNNERS_UP), Stage::Finish(LATE_FINALISTS)])
+        .chain(borrowed.into_iter().filter(move |_| can_borrow))
         .chain(batches)
         .chain(core::iter::repeat_n(Stage::FinishFalling, falling))
         .chain([Stage::Polish]);

@@ -21,6 +21,8 @@ use crate::{Error, Place, check};
 const PARENTS: usize = 3;
 /// A polish that gains less than this has only confirmed how the descent ended before.
 const CONFIRMING_GAIN: f64 = 0.01;
+/// The model whose starts a [`Stage::Borrow`] takes.
+const LENDER: Kind = Kind::AfnsDependent;
 /// The orders of three factors. Two factors have the first two, and AFNS only the first.
 const ORDERS: [[usize; 3]; 6] = [[0, 1, 2], [1, 0, 2], [0, 2, 1], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
 
@@ -145,6 +147,13 @@ impl<'a> Search<'a> {
             Stage::Grid => self.with_deviance(&variables, workspace, |deviance, rest| {
                 self.lay_grid(&mut pool, deviance, rest)
             })?,
+            Stage::Borrow => {
+                self.with_deviance(&self.variables(LENDER), workspace, |deviance, rest| {
+                    let grid = || starts::grid(LENDER, variables.factors);
+                    pool.make_room(grid().count());
+                    pool.open(grid().map(|guess| start(&guess, deviance, rest)))
+                })?
+            }
             Stage::Restart(batch, count) => {
                 self.with_deviance(&variables, workspace, |deviance, rest| {
                     self.lay_restarts(batch, count, &mut pool, deviance, rest)
@@ -222,15 +231,26 @@ impl<'a> Search<'a> {
     ) -> Result<(), Error> {
         check::length("the piece", piece.len(), self.piece_len())?;
         let (variables, stage) = self.round(round)?;
-        let (settings, central_every) = stage.effort();
         let (header, point) = piece.split_at_mut(HEADER);
         let point = &mut point[..variables.len()];
-        let descent = self.with_deviance(&variables, workspace, |deviance, rest| {
-            deviance.central_every = central_every;
-            let descent = optimise::minimise(deviance, point, &variables.bounds(), &settings, rest);
-            header[EVALUATIONS] = deviance.evaluations as f64;
-            descent
-        })?;
+        let mut descend = |variables: &Variables, point: &mut [f64]| {
+            self.with_deviance(variables, workspace, |deviance, rest| {
+                let (settings, central_every) = stage.effort();
+                deviance.central_every = central_every;
+                let descent =
+                    optimise::minimise(deviance, point, &variables.bounds(), &settings, rest);
+                header[EVALUATIONS] += deviance.evaluations as f64;
+                descent
+            })
+        };
+        if stage == Stage::Borrow {
+            let lender = self.variables(LENDER);
+            if descend(&lender, &mut point[..lender.len()])?.is_ok() {
+                let start = starts::from_nelson_siegel(&variables, &lender.system(point));
+                point.copy_from_slice(&start);
+            }
+        }
+        let descent = descend(&variables, point)?;
         // A start at which the model breaks down drops out, as does a point with no smoothed states.
         let states = descent.and_then(|_| {
             States::new(

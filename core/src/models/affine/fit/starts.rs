@@ -3,9 +3,11 @@
 //! Given the pricing rates `δ` and the shape of the noise, each cohort's factors follow from least
 //! squares on the loadings. Their residuals scale the noise, and their changes give the volatility.
 
+use core::array::from_fn;
+
 use super::super::likelihood::{Collapsed, Noise};
 use super::super::loadings::Yearly;
-use super::super::states::covariance_root;
+use super::super::states::{covariance_root, sandwich};
 use super::super::system::{Matrix, System, Vector, dot};
 use super::super::{CohortTable, Kind, MAX_FACTORS};
 use super::objective::Deviance;
@@ -45,7 +47,7 @@ pub(super) fn grid(kind: Kind, factors: usize) -> impl Iterator<Item = Guess> {
         (0_u32..1 << rates.len()).filter(move |subset| subset.count_ones() as usize == chosen);
     subsets.flat_map(move |subset| {
         let mut members = (0..rates.len()).filter(move |&index| subset >> index & 1 == 1);
-        let rates = core::array::from_fn(|_| members.next().map_or(0.0, |index| rates[index]));
+        let rates = from_fn(|_| members.next().map_or(0.0, |index| rates[index]));
         NOISE_SHAPES.into_iter().flat_map(move |noise_shape| {
             let levels = [false, true].into_iter().take(if is_afns { 2 } else { 1 });
             levels.map(move |has_fast_level| Guess { rates, noise_shape, has_fast_level })
@@ -183,6 +185,27 @@ impl Regression {
         }
         system
     }
+}
+
+/// The dependent Blackburn-Sherris model that is all but the same as an `afns` one.
+///
+/// With level `L`, slope `S` and curvature `C`, its factors are `εC`, `S - εC` and `L`. Their survival
+/// curves are the same; their real-world drift differs by a share `ε` of the curvature's.
+pub(super) fn from_nelson_siegel(variables: &Variables, afns: &System) -> Point {
+    const EPSILON: f64 = 0.01;
+    let change =
+        [[0.0, 0.0, EPSILON, 0.0], [0.0, 1.0, -EPSILON, 0.0], [1.0, 0.0, 0.0, 0.0], [0.0; 4]];
+    let mut system = System { kind: variables.kind, delta: Matrix::default(), ..*afns };
+    let delta = afns.delta[0][0];
+    (system.delta[0][0], system.delta[1][0], system.delta[1][1]) = (delta, -delta / EPSILON, delta);
+    system.kappa.swap(0, 2);
+    system.x0 = change.map(|row| dot(&row, &afns.x0));
+    let diffusion = from_fn(|row| from_fn(|column| afns.diffusion(row, column)));
+    system.sigma = sandwich(&change, &diffusion);
+    if covariance_root(&mut system.sigma).is_err() {
+        system.sigma = afns.sigma;
+    }
+    variables.point(&system)
 }
 
 /// A random starting point near the maximum at `point`: its own variables shaken, or, as often, a
