@@ -23,6 +23,7 @@ pub enum Measure {
 }
 
 /// The exact law of the factors after one step.
+#[allow(clippy::large_enum_variant, reason = "there is no heap to box the larger one in")]
 pub(super) enum Step {
     Gaussian { flow: Flow, root: [[f64; EXTENDED]; EXTENDED], factors: usize },
     SquareRoot { factors: [SquareRootStep; MAX_FACTORS], years: f64 },

@@ -113,7 +113,7 @@ impl<'a> Deviance<'a> {
         let mut buffer = [0.0; 2 * MAX_VARIABLES + 1];
         let values = &mut buffer[..2 * point.len() + 1];
         let moves = |position: usize| match steps.get(position / 2) {
-            Some(&step) => [(position / 2, if position % 2 == 0 { step } else { -step }), (0, 0.0)],
+            Some(&step) => [(position / 2, [step, -step][position % 2]), (0, 0.0)],
             None => [(0, 0.0); 2],
         };
         self.around(point, &moves, values);
