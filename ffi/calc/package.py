@@ -123,18 +123,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("output", type=Path, help="the .oxt file to write")
     parser.add_argument("linux", type=Path, help="makeham-excel as a shared object for x86-64")
-    parser.add_argument("windows", type=Path, help="the 64-bit XLL")
+    parser.add_argument("windows", type=Path, nargs="?", help="the 64-bit XLL")
     given = parser.parse_args()
     functions = list_functions(given.linux)
     with zipfile.ZipFile(given.output, "w", zipfile.ZIP_DEFLATED) as extension:
         extension.writestr("META-INF/manifest.xml", manifest())
-        extension.writestr("description.xml", description("linux_x86_64,windows_x86_64"))
+        platforms = "linux_x86_64,windows_x86_64" if given.windows else "linux_x86_64"
+        extension.writestr("description.xml", description(platforms))
         extension.writestr("XWorksheet.idl", interface(functions))
         extension.writestr("CalcAddIns.xcu", configuration(functions))
         extension.write(HERE / "add_in.py", "add_in.py")
         extension.write(HERE / "makeham_cells.py", "pythonpath/makeham_cells.py")
         extension.write(given.linux, "libmakeham_worksheet.so")
-        extension.write(given.windows, "makeham64.xll")
+        if given.windows:
+            extension.write(given.windows, "makeham64.xll")
         for licence in ROOT.glob("LICENSE-*"):
             extension.write(licence, licence.name)
 

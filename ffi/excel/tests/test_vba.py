@@ -1,6 +1,6 @@
 """Check the VBA module against the header with a C compiler, and against VBA's limits.
 
-test_vba.py MAKEHAM.bas MAKEHAM64.xll
+test_vba.py MAKEHAM.bas [MAKEHAM64.xll]
 """
 
 import re
@@ -40,6 +40,7 @@ class Module(unittest.TestCase):
         header = (INCLUDE / "makeham.h").read_text()
         self.assertEqual(len(self.constants), header.count("#define MKH_"))
 
+    @unittest.skipIf(len(sys.argv) < 3, "no add-in was given")
     def test_every_export_without_a_callback_is_declared(self) -> None:
         add_in = Path(sys.argv[2])
         listing = subprocess.check_output(["x86_64-w64-mingw32-objdump", "-p", add_in], text=True)
