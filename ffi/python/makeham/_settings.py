@@ -24,11 +24,14 @@ _CHOICE_PREFIXES = {
     "MKH_POLICY_LIVES": "MKH_LIVES_",
     "MKH_GAPC_PARAMETER_UNCERTAINTY": "MKH_GAPC_RESAMPLE_",
 }
+_STATISTICS = ("MKH_DEATHS_CURVE_", "mode upper_bound inequality height start")
 _LISTED_CHOICES = {
     "MKH_CAPITAL_METHOD": ("MKH_CAPITAL_", "simulation quadrature"),
     "MKH_AFFINE_OPTIMUM": ("MKH_AFFINE_", "highest falling"),
     "MKH_GAPC_COHORT_PROCESS": ("MKH_GAPC_COHORT_", "integrated stationary"),
     "MKH_TREND_GAP_METHOD": ("MKH_TREND_GAP_", "autoregression mean weighted_mean extrapolated"),
+    "MKH_DEATHS_CURVE_STATISTIC": _STATISTICS,
+    "MKH_DEATHS_CURVE_PURE": _STATISTICS,
 }
 
 
@@ -42,7 +45,8 @@ def key(keyword: str, areas: Sequence[str]) -> str:
     if keyword in _UNPREFIXED:
         return f"MKH_{keyword.upper()}"
     for area in areas:
-        name = f"MKH_{area}_{keyword.upper()}"
+        # Python reserves "lambda", which is therefore written "lambda_".
+        name = f"MKH_{area}_{keyword.upper().removesuffix('_')}"
         if CONSTANTS.get(name, 0) >= 100:
             return name
     raise TypeError(f"there is no setting {keyword!r} here")

@@ -51,6 +51,14 @@ class Results(unittest.TestCase):
                     tuple(stated[key] for key in ("value", "var_995", "es_99", "standard_formula")),
                 )
 
+    def test_a_deaths_curve_gets_the_bits_of_the_command(self):
+        with tempfile.TemporaryDirectory() as folder:
+            command(folder, "fit deaths-curve --ages=60-94 --lambda=5000 -o model.json", DATA)
+            stated = command(folder, "value model.json --age 70 --rate 0.02")["value"]
+        self.assertEqual(fit("deaths-curve", lambda_=5000).value(70, 0.02), stated)
+        changed = fit("deaths-curve", lambda_=5000, statistic="mode", times=0)
+        self.assertNotEqual(changed.value(70, 0.02), stated)
+
     def test_a_law_and_its_table_give_the_published_annuities(self):
         ages, published = [20, 65, 100], [19.9664, 13.5498, 2.7156]
         yearly = [1 - float(STANDARD.survival(age, 1)) for age in range(20, 130)]
