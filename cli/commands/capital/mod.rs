@@ -8,21 +8,17 @@ mod summary;
 mod tails;
 mod threats;
 
-use std::sync::Arc;
-
 use anyhow::Result;
 use clap::{Args, ValueEnum, value_parser};
-use makeham::life::DiscountCurve;
 use makeham::risk::capital::{Method, Plan, Simulation, StandardFormula};
 
 use crate::contract::{DiscountArguments, PolicyArguments, required_groups};
 use crate::flags::{parse_fraction, parse_level, parse_scenarios, parse_seed};
-use crate::input::FileOptions;
 use crate::output::Output;
 use crate::report::{ReportArguments, USUAL_AGE};
-use crate::source::{Source, SourceArguments, Sources};
+use crate::source::{SourceArguments, Sources};
 use books::Books;
-pub(crate) use tails::Tails;
+use tails::Tails;
 use threats::ThreatSource;
 
 #[derive(Debug, Args)]
@@ -106,43 +102,11 @@ enum MethodName {
 
 /// The main figures of a book under one model.
 #[derive(Debug)]
-pub(crate) struct Capital {
-    pub(crate) value: f64,
-    pub(crate) standard_formula: StandardFormula,
+struct Capital {
+    value: f64,
+    standard_formula: StandardFormula,
     /// Absent for a model without scenarios.
-    pub(crate) tails: Option<Tails>,
-}
-
-/// The one-year capital of `policies` by simulation. Conventions and warnings go to `output`.
-pub(crate) fn assess(
-    source: Arc<Source>,
-    policies: &PolicyArguments,
-    files: &FileOptions,
-    discount: DiscountCurve<'_>,
-    (scenarios, seed): (Option<usize>, u64),
-    output: &mut Output,
-) -> Result<Capital> {
-    let reader = books::Reader { policies, files, discount, with_run_off: false };
-    reader.read(
-        |_| Ok(source.clone()),
-        output,
-        |books, output| {
-            let tails = books
-                .has_scenarios()
-                .then(|| tails::measure(books, &plan(books, scenarios, seed), output));
-            Ok(Capital {
-                value: books.value(),
-                standard_formula: books.standard_formula(),
-                tails: tails.transpose()?,
-            })
-        },
-    )
-}
-
-fn plan(books: &Books<'_>, scenarios: Option<usize>, seed: u64) -> Plan<'static> {
-    let mut plan = Plan::new(books.parts[0].model);
-    (plan.scenarios, plan.simulation.seed) = (scenarios.unwrap_or(plan.scenarios), seed);
-    plan
+    tails: Option<Tails>,
 }
 
 impl Arguments {
@@ -173,7 +137,8 @@ impl Arguments {
         let mut output = Output::new(summary::title(books, horizon));
         let named_threats = threats::value(&self.threats, books, &self.source.files, &mut output)?;
         let threats: Vec<_> = named_threats.iter().map(|(_, threat)| *threat).collect();
-        let mut plan = plan(books, self.scenarios, self.seed);
+        let mut plan = Plan::new(books.parts[0].model);
+        (plan.scenarios, plan.simulation.seed) = (self.scenarios.unwrap_or(plan.scenarios), self.seed);
         let mut levels = plan.levels.to_vec();
         for &level in &self.levels {
             levels.extend((!levels.contains(&level)).then_some(level));

@@ -15,14 +15,14 @@ const SAMPLE_LEN: usize = 100_000;
 
 /// The measures at each level of a plan: 99.5%, 99%, then any others.
 #[derive(Debug)]
-pub(crate) struct Tails {
-    pub(crate) measures: Vec<TailMeasures>,
+pub(super) struct Tails {
+    pub(super) measures: Vec<TailMeasures>,
     /// The same of the simulated scenarios alone.
     pub(super) without_threats: Vec<TailMeasures>,
     /// The method that was used.
-    pub(crate) method: Method,
+    pub(super) method: Method,
     /// The losses of the first paths; none by quadrature.
-    pub(crate) sample: Vec<f64>,
+    pub(super) sample: Vec<f64>,
     /// Each source and population that has policies, if there are several.
     pub(super) segments: Vec<Segment>,
 }
@@ -39,12 +39,12 @@ pub(super) struct Segment {
 
 impl Tails {
     /// At 99.5%.
-    pub(crate) fn value_at_risk(&self) -> f64 {
+    pub(super) fn value_at_risk(&self) -> f64 {
         self.measures[0].value_at_risk
     }
 
     /// At 99%.
-    pub(crate) fn expected_shortfall(&self) -> f64 {
+    pub(super) fn expected_shortfall(&self) -> f64 {
         self.measures[1].expected_shortfall
     }
 }
