@@ -18,9 +18,9 @@ SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 
 def build_library() -> Path:
     target, prefix = ROOT / "target", "" if sys.platform == "win32" else "lib"
-    command = "cargo rustc --locked --release --package makeham-ffi --lib --crate-type cdylib"
+    command = "cargo rustc --locked --profile library -p makeham-ffi --lib --crate-type cdylib"
     subprocess.run([*command.split(), "--target-dir", str(target)], cwd=ROOT, check=True)
-    return target / "release" / f"{prefix}makeham_ffi{SUFFIX}"
+    return target / "library" / f"{prefix}makeham_ffi{SUFFIX}"
 
 
 class Bundle(BuildHookInterface):  # type: ignore[misc, type-arg, unused-ignore]
