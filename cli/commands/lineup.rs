@@ -3,6 +3,7 @@
 use anyhow::Result;
 use clap::Args;
 use makeham::life::Span;
+use makeham::models::gapc::Structure;
 use makeham::risk::tail;
 
 use crate::failure::usage;
@@ -12,7 +13,7 @@ use crate::report::Pen;
 use crate::saved::SavedModel;
 
 /// One model of each family: the one that forecasts best in `docs/choosing-a-model.md`.
-const DEFAULT_MODELS: [&str; 6] = ["afns", "lc", "trend", "forward", "calendar", "deaths-curve"];
+const DEFAULT_MODELS: [&str; 6] = ["bs", "apc", "trend", "forward", "calendar", "deaths-curve"];
 
 /// The row that keeps the last observed year for ever.
 pub(super) const YARDSTICK: &str = "no-improvement";
@@ -66,10 +67,22 @@ pub(super) fn check_scenarios(scenarios: usize) -> Result<()> {
     }
 }
 
+/// The years of data on which a family does best in `docs/choosing-a-model.md`, where they are a
+/// free choice.
+fn year_count(model: &str) -> Option<i32> {
+    let is_benchmark = Structure::ALL.iter().any(|structure| structure.name() == model);
+    match model {
+        "calendar" => Some(30),
+        "trend" => Some(20),
+        _ => is_benchmark.then_some(20),
+    }
+}
+
 /// Fits a model with its default flags, so that it can be valued.
 pub(super) fn fit(choice: &ModelChoice, job: Job<'_>) -> Result<(SavedModel, Fit)> {
-    let fit =
-        choice.default_flags()?.fit(&Job { model: choice.name, must_be_valued: true, ..job })?;
+    let year_count = year_count(choice.name);
+    let job = Job { model: choice.name, must_be_valued: true, year_count, ..job };
+    let fit = choice.default_flags()?.fit(&job)?;
     Ok((SavedModel { packed: fit.packed.clone(), record: super::fit::record(&fit.data) }, fit))
 }
 

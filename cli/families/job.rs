@@ -18,6 +18,8 @@ pub(crate) struct Job<'a> {
     pub(crate) last_year: i32,
     /// Whether the fit is of use only if it can be valued, as in a comparison.
     pub(crate) must_be_valued: bool,
+    /// How many years to take in place of the family's default.
+    pub(crate) year_count: Option<i32>,
 }
 
 impl<'a> Job<'a> {
@@ -27,7 +29,7 @@ impl<'a> Job<'a> {
         arguments: &'a DataArguments,
     ) -> Self {
         let last_year = arguments.years.map_or(data.default_last_year(), |years| years.last);
-        Self { model, data, arguments, last_year, must_be_valued: false }
+        Self { model, data, arguments, last_year, must_be_valued: false, year_count: None }
     }
 
     /// The ages asked for; otherwise those of `default` that the data have.
@@ -52,7 +54,8 @@ impl<'a> Job<'a> {
 
     /// The years asked for; otherwise the latest `default_count` that the data have.
     pub(crate) fn years(&self, default_count: i32) -> Span {
-        let by_default = (self.last_year + 1 - default_count).max(self.data.extent().years().first);
+        let count = self.year_count.unwrap_or(default_count);
+        let by_default = (self.last_year + 1 - count).max(self.data.extent().years().first);
         Span::new(self.arguments.years.map_or(by_default, |years| years.first), self.last_year)
     }
 

@@ -138,7 +138,8 @@ impl Arguments {
         let named_threats = threats::value(&self.threats, books, &self.source.files, &mut output)?;
         let threats: Vec<_> = named_threats.iter().map(|(_, threat)| *threat).collect();
         let mut plan = Plan::new(books.parts[0].model);
-        (plan.scenarios, plan.simulation.seed) = (self.scenarios.unwrap_or(plan.scenarios), self.seed);
+        (plan.scenarios, plan.simulation.seed) =
+            (self.scenarios.unwrap_or(plan.scenarios), self.seed);
         let mut levels = plan.levels.to_vec();
         for &level in &self.levels {
             levels.extend((!levels.contains(&level)).then_some(level));
