@@ -36,12 +36,16 @@ fn stream(
     let mut rows = out.map(|out| CsvWriter::new(out, &header)).transpose()?;
     let (mut count, mut total, mut amounts) = (0_u32, Total::default(), Total::default());
     let (mut recent, mut flows) = (RecentPolicies::default(), CashFlows::new(arguments.cash_flows));
+    let mut is_sharing = true;
 
     arguments.policies.for_each(&arguments.source.files, output, |id, policy| {
         if recent.is_full() {
+            // Where hardly any policies are alike, looking for one costs as much as valuing it.
+            is_sharing = arguments.cash_flows || recent.has_paid();
             flows.take_from(&mut recent, valuer)?;
         }
-        let unit = recent.add(policy, || unit_value(policy, &sums, valuer))?;
+        let mut compute = || unit_value(policy, &sums, valuer);
+        let unit = if is_sharing { recent.add(policy, compute) } else { compute() }?;
         let value = in_money(policy.amount, unit)?;
         count += 1;
         total.add(value);

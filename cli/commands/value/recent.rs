@@ -17,19 +17,31 @@ pub(super) struct RecentPolicies {
     earlier: Vec<u32>,
     /// For each slot, the latest policy in it.
     slots: Vec<u32>,
+    /// How many policies were like an earlier one.
+    repeats: usize,
 }
 
 const NONE: u32 = u32::MAX;
 
 impl Default for RecentPolicies {
     fn default() -> Self {
-        Self { policies: Vec::new(), earlier: Vec::new(), slots: vec![NONE; 1 << SLOT_BITS] }
+        Self {
+            policies: Vec::new(),
+            earlier: Vec::new(),
+            slots: vec![NONE; 1 << SLOT_BITS],
+            repeats: 0,
+        }
     }
 }
 
 impl RecentPolicies {
     pub(super) fn is_full(&self) -> bool {
         self.policies.len() >= CAPACITY
+    }
+
+    /// Whether enough policies were alike to make up for keeping the others.
+    pub(super) fn has_paid(&self) -> bool {
+        4 * self.repeats >= self.policies.len()
     }
 
     /// The value of an amount of 1: that of a like policy, or else from `compute`.
@@ -44,6 +56,7 @@ impl RecentPolicies {
         while let Some((kept, unit)) = self.policies.get_mut(index) {
             if *kept == (Policy { amount: kept.amount, ..*policy }) {
                 kept.amount += policy.amount;
+                self.repeats += 1;
                 return Ok(*unit);
             }
             index = self.earlier[index] as usize;
@@ -57,6 +70,7 @@ impl RecentPolicies {
     pub(super) fn drain(&mut self) -> impl Iterator<Item = (Policy, f64)> {
         self.slots.fill(NONE);
         self.earlier.clear();
+        self.repeats = 0;
         self.policies.drain(..)
     }
 }
