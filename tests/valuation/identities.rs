@@ -232,6 +232,14 @@ proptest! {
         let (age, birthday) = (life.age(), life.at_age(life.age().floor()).unwrap());
         let shared = sums.value(&birthday.clone().into(), age, &contract).unwrap();
         assert_close("shared sums", shared, expected, 1e-10 * (1.0 + expected));
+        let curve = birthday.clone().into();
+        if let (_, Some(month)) = sums.value_with_month(&curve, age, &contract).unwrap() {
+            assert_eq!((month.at(age), month.at(age + 0.09)), (Some(shared), None));
+            for near in [-0.04, -1e-4, 1e-4, 0.04].map(|step| age + step) {
+                let is_same = |value| Ok(value) == sums.value(&curve, near, &contract);
+                assert!(month.at(near).is_none_or(is_same), "at {near}");
+            }
+        }
 
         let mut weights = [(); 2].map(|()| vec![0.0; life.probabilities().len() + 1]);
         contract.add_weights(age, 1.0, |time| discount.factor(time), &mut weights[0]).unwrap();

@@ -4,11 +4,11 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
-use makeham::life::{SharedSums, Summation, Total, Valuation};
+use makeham::life::{SharedSums, Total, Valuation};
 
 use super::recent::RecentPolicies;
+use super::units::UnitValues;
 use super::{Arguments, Valuer, in_money, show_cash_flows};
-use crate::contract::Policy;
 use crate::input::CsvWriter;
 use crate::output::{Output, fixed, money};
 
@@ -31,7 +31,7 @@ fn stream(
     output: &mut Output,
 ) -> Result<()> {
     let mut workspace = vec![0.0; SharedSums::WORKSPACE_LEN];
-    let sums = SharedSums::new(valuer.discount, &mut workspace)?;
+    let mut units = UnitValues::new(SharedSums::new(valuer.discount, &mut workspace)?);
     let header = ["id", "age", "amount", "unit_value", "value"];
     let mut rows = out.map(|out| CsvWriter::new(out, &header)).transpose()?;
     let (mut count, mut total, mut amounts) = (0_u32, Total::default(), Total::default());
@@ -44,7 +44,7 @@ fn stream(
             is_sharing = arguments.cash_flows || recent.has_paid();
             flows.take_from(&mut recent, valuer)?;
         }
-        let mut compute = || unit_value(policy, &sums, valuer);
+        let mut compute = || units.of(policy, valuer);
         let unit = if is_sharing { recent.add(policy, compute) } else { compute() }?;
         let value = in_money(policy.amount, unit)?;
         count += 1;
@@ -74,14 +74,6 @@ fn stream(
         show_cash_flows(&flows.by_year[..flows.years], output);
     }
     Ok(())
-}
-
-fn unit_value(policy: &Policy, sums: &SharedSums<'_>, valuer: &mut Valuer<'_>) -> Result<f64> {
-    if policy.second.is_some() || valuer.summation != Summation::Exact {
-        return valuer.on_lives(policy, |lives| lives.value(&policy.contract));
-    }
-    let curve = valuer.sources.curve_for(policy.group, policy.age, policy.years())?;
-    Ok(sums.value(curve, policy.age, &policy.contract)?)
 }
 
 /// The book's expected payments, and the sums behind its duration.

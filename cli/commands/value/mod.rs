@@ -3,6 +3,7 @@
 mod book;
 mod recent;
 mod single;
+mod units;
 
 use std::path::PathBuf;
 

@@ -20,6 +20,6 @@ pub use grid::{Extent, Grid, Span};
 pub use law::{Law, LawCurve, LawFit, LawKind};
 pub use life_curve::LifeCurve;
 pub use observations::{Observations, probability_from_rate, rate_from_probability};
-pub use shared_sums::SharedSums;
+pub use shared_sums::{MonthOfValues, SharedSums};
 pub use table::{Improvement, LifeTable};
 pub use valuation::{Status, Summation, Total, Valuation};

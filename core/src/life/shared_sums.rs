@@ -48,6 +48,42 @@ pub struct SharedSums<'a> {
     sums: &'a [[f64; 2]],
 }
 
+/// One contract's values on one curve, over the ages at which no instalment passes a birthday.
+///
+/// There, the value times the survivors to the age is linear in the age.
+#[derive(Clone, Copy, Debug)]
+pub struct MonthOfValues {
+    birthday: f64,
+    /// The part of the deferral that is less than a month, in years.
+    delay: f64,
+    /// Years from the birthday to month 0, where `sum` holds.
+    middle: f64,
+    /// The death probability in the year of age.
+    q: f64,
+    sum: f64,
+    slope: f64,
+}
+
+impl MonthOfValues {
+    /// The very bits of [`SharedSums::value`] at `age`, if that lies in the month.
+    #[inline]
+    pub fn at(&self, age: f64) -> Option<f64> {
+        let fraction = age - self.birthday;
+        let origin = fraction + self.delay;
+        let is_inside =
+            (0.0..1.0).contains(&fraction) && middle_of_month(origin) == Some(self.middle);
+        let survivors = WithinYear::UniformDeaths.survival(self.q, fraction);
+        is_inside.then(|| (self.sum + self.slope * (origin - self.middle)) / survivors)
+    }
+}
+
+/// The middle of the month that holds `years`; none near its ends, where instalments meet birthdays.
+#[inline]
+fn middle_of_month(years: f64) -> Option<f64> {
+    let middle = (f64::from((12.0 * years) as u32) + 0.5) * MONTH;
+    ((years - middle).abs() < 0.5 * MONTH - 4.0 * INSTANT).then_some(middle)
+}
+
 /// An annuity's instalments, as months from the valuation date.
 struct Instalments<'a> {
     sums: &'a [[f64; 2]],
@@ -57,6 +93,8 @@ struct Instalments<'a> {
     contingent: usize,
     /// The first that is not made.
     end: usize,
+    /// The part of the deferral that is less than a month, in years.
+    delay: f64,
     /// Years from the last birthday to month 0, and to the end of the deferral.
     origin: f64,
     vesting: f64,
@@ -93,19 +131,40 @@ impl<'a> SharedSums<'a> {
     ///
     /// `curve` is that of any life with the same age last birthday, so one serves them all.
     pub fn value(&self, curve: &LifeCurve, age: f64, contract: &Contract) -> Result<f64, Error> {
+        Ok(self.value_with_month(curve, age, contract)?.0)
+    }
+
+    /// The same, with the values at the neighbouring ages where those come at no cost.
+    pub fn value_with_month(
+        &self,
+        curve: &LifeCurve,
+        age: f64,
+        contract: &Contract,
+    ) -> Result<(f64, Option<MonthOfValues>), Error> {
         if let LifeCurve::Table(table) = curve
             && table.within_year() == WithinYear::UniformDeaths
-            && let Some(instalments) = self.instalments(contract, age)?
+            && let Some(mut instalments) = self.instalments(contract, age)?
         {
             let (survivors, reaching_age) = (table.rows(), table.survivors_at(age)?);
-            let mut value = 0.0;
+            // Summing at the middle of the month gives the same bits whichever age in it asks.
+            let middle = middle_of_month(instalments.origin);
+            if let Some(middle) = middle {
+                instalments.origin = middle;
+                instalments.vesting = middle + (contract.deferral - instalments.delay);
+            }
+            let (mut sum, mut slope) = (0.0, 0.0);
             instalments.for_each_weight(survivors.len() - 1, |year, whole, elapsed| {
                 let (alive, q) = survivors[year];
-                value += alive * (whole - q * elapsed);
+                sum += alive * (whole - q * elapsed);
+                slope -= alive * q * whole;
             });
-            return check::result("the value", value / reaching_age);
+            let (birthday, delay, q) = (f64::from(age as u32), instalments.delay, survivors[0].1);
+            let month =
+                middle.map(|middle| MonthOfValues { birthday, delay, middle, q, sum, slope });
+            let value = month.and_then(|month| month.at(age)).unwrap_or(sum / reaching_age);
+            return Ok((check::result("the value", value)?, month));
         }
-        Valuation::new(&*curve.at_age(age)?, self.discount).value(contract)
+        Ok((Valuation::new(&*curve.at_age(age)?, self.discount).value(contract)?, None))
     }
 
     /// What [`Contract::add_weights`] does with this curve's discount factors.
@@ -161,6 +220,7 @@ impl<'a> SharedSums<'a> {
             first,
             contingent,
             end: contract.term.map_or(usize::MAX, after),
+            delay,
             origin: fraction + delay,
             vesting: fraction + contract.deferral,
             level: delay_factor / f64::from(contract.per_year),
