@@ -16,7 +16,6 @@ use makeham::models::smoothing::smooth_old_ages;
 
 use super::{Family, Fit, Job};
 use crate::failure::usage;
-use crate::flags::parse_level;
 use crate::input::{DataArguments, Dataset, FileOptions, Sex, TableRates, read_life_table};
 use crate::output::Output;
 
@@ -55,7 +54,7 @@ pub(super) struct Flags {
     theta_bar: f64,
 
     /// Yearly moves of the factor above this quantile are jumps [default: 0.94]
-    #[arg(long, visible_alias = "level", value_name = "P", value_parser = parse_level)]
+    #[arg(long, visible_alias = "level", value_name = "QUANTILE")]
     jump_level: Option<f64>,
 
     /// Fit no jumps
