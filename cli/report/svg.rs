@@ -161,6 +161,8 @@ fn frame<'a, 'b>(
 
 fn axes(frame: &mut Frame<'_, '_>, across: &str, up: Option<&str>) -> Result<()> {
     let longest = [frame.x_range().start, frame.x_range().end].map(|end| tick(end.round()).len());
+    // The names of a ranking leave less room across.
+    let room = if up.is_some() { 8 } else { 6 };
     frame
         .configure_mesh()
         .max_light_lines(0)
@@ -168,7 +170,7 @@ fn axes(frame: &mut Frame<'_, '_>, across: &str, up: Option<&str>) -> Result<()>
         .axis_style(GREY.stroke_width(3))
         .set_all_tick_mark_size(if up.is_some() { 14 } else { 10 })
         .label_style(font())
-        .x_labels(if longest[0].max(longest[1]) > 6 { 4 } else { 8 })
+        .x_labels(if longest[0].max(longest[1]) > 6 { 4 } else { room })
         .y_labels(if up.is_some() { 8 } else { 0 })
         .x_label_formatter(&|&at| tick(at))
         .y_label_formatter(&|&at| tick(at))
